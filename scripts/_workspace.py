@@ -1,0 +1,197 @@
+"""Installs the locked dependencies, builds the workspace, and runs a command inside it.
+
+Each step leaves a stamp with a digest of its inputs once it has finished, so a later run skips it and
+an interrupted one repeats it. Only the standard library is available here.
+"""
+
+from __future__ import annotations
+
+import fcntl
+import hashlib
+import importlib.util
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT / "src" / "exogait_bringup"))
+
+from exogait_bringup import toolchain  # noqa: E402
+
+STOCK_ROS = bool(os.environ.get("ROS_DISTRO")) and importlib.util.find_spec("rclpy") is not None
+STATE = ROOT / ".exogait" / (f"stock-{os.environ['ROS_DISTRO']}" if STOCK_ROS else "")
+VENV = STATE / "venv"
+PYTHON = VENV / "bin" / "python"
+LOG = STATE / "setup.log"
+SEARCH_PATHS = ("AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH", "LD_LIBRARY_PATH", "PYTHONPATH")
+
+
+class Step(NamedTuple):
+    name: str
+    title: str
+    inputs: list[Path]
+    action: Callable[[bool], None]  # told whether an earlier attempt was cut short
+
+    @property
+    def stamp(self) -> Path:
+        return VENV / "stamps" / self.name  # inside the venv, so that a new venv repeats every step
+
+    def digest(self) -> str:
+        digest = hashlib.sha256(bytes(ROOT))
+        for path in self.inputs:
+            digest.update(bytes(path) + path.read_bytes())
+        return digest.hexdigest()
+
+    def is_done(self) -> bool:
+        return PYTHON.exists() and self.stamp.exists() and self.stamp.read_text() == self.digest()
+
+    def mark(self, text: str) -> None:
+        self.stamp.parent.mkdir(parents=True, exist_ok=True)
+        self.stamp.write_text(text)
+
+
+def create_venv(_interrupted: bool) -> None:
+    if not (3, 11) <= sys.version_info[:2] <= (3, 13):
+        raise toolchain.SetupError(
+            f"Python 3.11 to 3.13 is needed, not {platform.python_version()}. Name one in EXOGAIT_PYTHON."
+        )
+    if not STOCK_ROS and (sys.platform, platform.machine()) != ("linux", "x86_64"):
+        raise toolchain.SetupError(
+            "The ROS 2 wheels exist for x86_64 Linux only. Install ROS 2 Jazzy and source its setup.bash."
+        )
+    if importlib.util.find_spec("ensurepip") is None:
+        raise toolchain.SetupError(
+            "Python's venv module is missing. Install it: sudo apt install python3-venv"
+        )
+    interpreter = os.path.realpath(sys.executable)
+    shutil.rmtree(VENV, ignore_errors=True)
+    shared = ["--system-site-packages"] if STOCK_ROS else []
+    toolchain.run_logged([interpreter, "-m", "venv", *shared, str(VENV)], LOG)
+
+
+def install(group: str) -> Step:
+    lock = ROOT / "requirements" / f"{group}.txt"
+
+    def action(interrupted: bool) -> None:
+        pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "-r", str(lock)]
+        # A package cut off while unpacking can look installed.
+        again = ["--force-reinstall"] if interrupted else []
+        toolchain.run_logged([*pip, "--no-deps", *again], LOG)
+        if group == "train":  # adds the GPU libraries that this build of PyTorch asks for, if any
+            toolchain.run_logged([*pip, "-c", str(ROOT / "requirements" / "app.txt")], LOG)
+
+    return Step(group, f"installing requirements/{group}.txt", [lock], action)
+
+
+def build_workspace(interrupted: bool) -> None:
+    if interrupted or not (STATE / "install").exists():
+        for folder in ("build", "install"):
+            shutil.rmtree(STATE / folder, ignore_errors=True)
+    environment = {**os.environ, "PATH": f"{VENV / 'bin'}:{os.environ['PATH']}"}
+    if not STOCK_ROS:
+        toolchain.repair_wheel_includes(PYTHON, VENV)
+        environment = {key: value for key, value in environment.items() if key not in SEARCH_PATHS}
+        environment.update(toolchain.wheel_environment(VENV))
+    elif shutil.which("colcon") is None:
+        raise toolchain.SetupError("colcon is missing. Install it: sudo apt install ros-dev-tools")
+    colcon = [str(PYTHON), "-m", "colcon", "--log-base", str(STATE / "log"), "build"]
+    places = ["--build-base", str(STATE / "build"), "--install-base", str(STATE / "install")]
+    sources = ["--base-paths", str(ROOT / "src"), "--metas", str(ROOT / "colcon.meta")]
+    layout = ["--merge-install", "--symlink-install", "--cmake-args", f"-DPython3_EXECUTABLE={PYTHON}"]
+    toolchain.run_logged([*colcon, *places, *sources, *layout], LOG, environment)
+    (STATE / "environment.json").write_text(json.dumps(workspace_search_paths()))
+
+
+def workspace_search_paths() -> dict[str, str]:
+    """What sourcing the built workspace adds, kept because sourcing takes a good part of a second."""
+    script = 'source "$0" && env -0'
+    listing = subprocess.run(
+        [shutil.which("bash") or "bash", "-c", script, str(STATE / "install" / "local_setup.bash")],
+        env={"PATH": os.environ["PATH"]} | ({} if STOCK_ROS else toolchain.wheel_environment(VENV)),
+        capture_output=True,
+        check=True,
+        text=True,
+    ).stdout
+    variables = dict(entry.split("=", 1) for entry in listing.split("\0") if entry)
+    return {key: variables[key] for key in SEARCH_PATHS if key in variables}
+
+
+def plan(groups: list[str]) -> list[Step]:
+    patterns = (
+        "msg/*",
+        "srv/*",
+        "src/*/package.xml",
+        "src/*/setup.py",
+        "src/*/CMakeLists.txt",
+        "colcon.meta",
+    )
+    manifests = sorted(path for pattern in patterns for path in ROOT.glob(pattern))
+    launch_files = sorted(ROOT.glob("launch/*.py"))
+    build_inputs = [*manifests, *launch_files, ROOT / "requirements" / "ros.txt"]
+    return [
+        Step("venv", "creating a Python environment", [], create_venv),
+        *(install(group) for group in groups + ([] if STOCK_ROS else ["ros"])),
+        Step("build", "building the workspace with colcon", build_inputs, build_workspace),
+    ]
+
+
+def set_up(steps: list[Step]) -> None:
+    if not steps[-1].is_done():
+        toolchain.require_build_tools()
+    STATE.mkdir(parents=True, exist_ok=True)
+    (ROOT / ".exogait" / "COLCON_IGNORE").touch()
+    with open(STATE / "lock", "w") as lock:
+        # Children share the lock, so it is held until they end even if this process is killed.
+        os.set_inheritable(lock.fileno(), True)
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            toolchain.say("waiting for another run to finish setting up")
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        for number, step in enumerate(steps, start=1):
+            if step.is_done():
+                continue
+            toolchain.say(f"set-up {number}/{len(steps)}: {step.title}")
+            interrupted = step.stamp.exists() and step.stamp.read_text() == "started"
+            step.mark("started")
+            step.action(interrupted)
+            step.mark(step.digest())
+
+
+def command_environment() -> dict[str, str]:
+    environment = dict(os.environ)
+    added = json.loads((STATE / "environment.json").read_text()) | {"PATH": str(VENV / "bin")}
+    for key, value in added.items():
+        entries = [*value.split(":"), *environment.get(key, "").split(":")]
+        environment[key] = ":".join(dict.fromkeys(filter(None, entries)))
+    if not STOCK_ROS:
+        environment[toolchain.WHEELS_READY] = "1"
+    return environment
+
+
+def main(arguments: list[str]) -> None:
+    groups = ["app"]
+    if arguments[:1] == ["--groups"]:
+        groups, arguments = arguments[1].split(","), arguments[2:]
+    if not arguments:
+        sys.exit("usage: scripts/within [--groups app,test,train] COMMAND...")
+    steps = plan(groups)
+    try:
+        if not all(step.is_done() for step in steps):
+            set_up(steps)
+    except toolchain.SetupError as error:
+        sys.exit(f"exogait: {error}")
+    except KeyboardInterrupt:
+        toolchain.say("set-up was interrupted; the next run takes it up again")
+        sys.exit(130)
+    os.execvpe(arguments[0], arguments, command_environment())
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
