@@ -1,0 +1,99 @@
+"""A whole recording in memory: what every reader and the simulator produce, and every tool takes."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exogait_core.assistance import Command, SafetyState
+from exogait_core.gait import GaitEvent
+from exogait_core.rig import Rig
+from exogait_core.samples import Sample
+
+_BLOCK_SAMPLES = 8192
+
+
+@dataclass
+class Series:
+    """One stream. Times rise strictly; `values` has a row a sample and a column a channel of the stream."""
+
+    times_s: NDArray[np.float64]
+    values: NDArray[np.float64]
+    valid: NDArray[np.bool_]
+
+    def __len__(self) -> int:
+        return len(self.times_s)
+
+
+@dataclass
+class Labels:
+    """A label a moment: a value of `Mode`, another activity such as "sitting", or "" for none."""
+
+    times_s: NDArray[np.float64]
+    labels: NDArray[np.str_]
+
+
+@dataclass
+class Recording:
+    name: str
+    rig: Rig
+    # By stream name; every stream of the rig has one, perhaps empty.
+    series: dict[str, Series]
+    format_name: str = ""
+    # Who walked, as far as the file tells; recordings are split by this for training and scoring.
+    person: str = ""
+    simulated: bool = False
+    # Times are the recording's own seconds. Where its stamps were dates, this much was taken off them.
+    origin_s: float = 0.0
+    # Text from the file's header. It is the user's, and must stay text wherever it is shown.
+    notes: dict[str, str] = field(default_factory=dict)
+    # What was wrong with the file, in plain words, and how often: {"repeated timestamps": 3}.
+    warnings: list[str] = field(default_factory=list)
+    repairs: Counter[str] = field(default_factory=Counter)
+    # Events and activities that came with the file, and who or what labelled them.
+    reference_events: list[GaitEvent] = field(default_factory=list)
+    reference_modes: Labels | None = None
+    reference_source: str = ""
+    # Other signals of the file, named with their unit, such as a vendor's own centre of pressure.
+    extras: dict[str, Series] = field(default_factory=dict)
+    # What the exoskeleton was told and what the operator marked, where a bag has them.
+    commands: list[Command] = field(default_factory=list)
+    safety_states: list[SafetyState] = field(default_factory=list)
+    markers: list[tuple[float, str]] = field(default_factory=list)
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """The times of the first and the last sample."""
+        times = [series.times_s for series in self.series.values() if len(series)]
+        return (float(min(t[0] for t in times)), float(max(t[-1] for t in times))) if times else (0.0, 0.0)
+
+    def batches(self) -> Iterator[tuple[str, tuple[Sample, ...]]]:
+        """The samples as drivers would send them: a stream's name and one message's worth, in time order.
+
+        At equal times the pacing streams come last, so that the frame they complete holds the others.
+        """
+        pacing = {stream.name for stream in self.rig.pacing_streams}
+        names = sorted(self.series, key=lambda name: name in pacing)
+        sizes = [self.rig.streams[name].batch_size for name in names]
+        rows = [_rows(self.series[name]) for name in names]
+        ends_s = [
+            _batch_ends(self.series[name].times_s, size) for name, size in zip(names, sizes, strict=True)
+        ]
+        owners = np.repeat(np.arange(len(names), dtype=np.int16), [len(ends) for ends in ends_s])
+        for owner in owners[np.argsort(np.concatenate(ends_s), kind="stable")]:
+            yield names[owner], tuple(islice(rows[owner], sizes[owner]))
+
+
+def _batch_ends(times_s: NDArray[np.float64], size: int) -> NDArray[np.float64]:
+    whole = times_s[size - 1 :: size]
+    return np.append(whole, times_s[-1]) if len(times_s) % size else whole
+
+
+def _rows(series: Series) -> Iterator[Sample]:
+    for start in range(0, len(series), _BLOCK_SAMPLES):
+        block = slice(start, start + _BLOCK_SAMPLES)
+        rows = map(tuple, series.values[block].tolist())
+        yield from map(Sample, series.times_s[block].tolist(), rows, series.valid[block].tolist())

@@ -1,0 +1,33 @@
+"""The names of the graph's topics and services, relative to its namespace. Sensor topics are in the rig."""
+
+RIG = "rig"  # std_msgs/String, latched: the rig file, so that a bag describes itself
+FRAME = "frame"
+GAIT = "gait"
+REQUEST = "request"
+COMMAND = "command"
+SAFETY = "safety"  # latched
+EMERGENCY_STOP = "emergency_stop"  # std_msgs/Bool
+EXOSKELETON = "exoskeleton"
+MARKER = "marker"
+RECORDER = "recorder/state"  # latched
+DIAGNOSTICS = "/diagnostics"
+
+# std_srvs/Trigger unless another type is named.
+ARM = "supervisor/arm"
+DISARM = "supervisor/disarm"
+STOP = "supervisor/stop"
+RESET = "supervisor/reset"
+START_RECORDING = "recorder/start"  # exogait_msgs/StartRecording
+STOP_RECORDING = "recorder/stop"
+ADD_MARKER = "recorder/mark"  # exogait_msgs/AddMarker
+FIRE_TRIGGER = "trigger/fire"
+
+
+def zero_service(stream_name: str) -> str:
+    """Tares a crutch or an insole, or zeroes an IMU's gyro."""
+    return f"sensors/{stream_name}/zero"
+
+
+def calibrate_service(stream_name: str) -> str:
+    """exogait_msgs/CalibrateForce, for a crutch."""
+    return f"sensors/{stream_name}/calibrate"
