@@ -1,0 +1,15 @@
+<?xml version="1.0"?>
+<?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
+<package format="3">
+  <name>exogait_analysis</name>
+  <version>0.1.0</version>
+  <description>Clinical gait parameters, estimator scoring and reports.</description>
+  <maintainer email="exogait@example.org">exogait maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>exogait_core</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

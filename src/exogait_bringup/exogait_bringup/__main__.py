@@ -1,0 +1,3 @@
+from exogait_bringup.cli import main
+
+main()

@@ -1,0 +1,119 @@
+"""Starts a graph's nodes as processes, watches them, and leaves none behind."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from types import TracebackType
+
+import yaml
+
+from exogait_bringup.graph import NodeSpec
+
+RESPAWN_DELAY_S = 1.0
+
+_STOP_PATIENCE_S = 8.0
+_REFUSED_STATUS = 2
+_PR_SET_PDEATHSIG = 1
+
+
+class NodeFailure(OSError):
+    """A node ended that the graph cannot do without."""
+
+
+class _Dumper(yaml.SafeDumper):
+    """Quotes every string: ROS's parameter parser would read a bare 1e3 or n as something else."""
+
+    def ignore_aliases(self, data: object) -> bool:
+        return True
+
+
+_Dumper.add_representer(str, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, '"'))
+
+
+class GraphProcesses:
+    """A context manager. Nodes are stopped in the order given: sources first, the recorder last."""
+
+    def __init__(
+        self,
+        nodes: Sequence[NodeSpec],
+        namespace: str,
+        environment: Mapping[str, str],
+        log_level: str = "info",
+    ) -> None:
+        self._nodes = {node.executable: node for node in nodes}
+        self._ros_arguments = ["-r", f"__ns:=/{namespace.strip('/')}", "--log-level", log_level]
+        self._environment = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", **environment}
+        self._respawn_at_s: dict[str, float] = {}
+        self.processes: dict[str, subprocess.Popen[bytes]] = {}
+
+    def __enter__(self) -> "GraphProcesses":
+        self._folder = tempfile.TemporaryDirectory(prefix="exogait-")
+        try:
+            for name in self._nodes:
+                self.start(name)
+        except BaseException:
+            self._stop_all()
+            raise
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self._stop_all()
+
+    def start(self, name: str) -> None:
+        node = self._nodes[name]
+        parameters = Path(self._folder.name, f"{name}.yaml")
+        document = {"/**": {"ros__parameters": {"use_sim_time": False} | node.parameters}}
+        parameters.write_text(yaml.dump(document, Dumper=_Dumper, allow_unicode=True, width=10**6), "utf-8")
+        program = [sys.executable, "-m", f"{node.package}.{node.module}"]
+        parent = os.getpid()
+        prctl = ctypes.CDLL(None).prctl
+
+        def end_with_parent() -> None:
+            prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+            if os.getppid() != parent:
+                os._exit(1)
+
+        self.processes[name] = subprocess.Popen(
+            [*program, "--ros-args", *self._ros_arguments, "--params-file", str(parameters)],
+            env=self._environment,
+            stdin=subprocess.DEVNULL,
+            process_group=0,  # Ctrl-C reaches this process alone, which then stops the nodes in order
+            preexec_fn=end_with_parent,
+        )
+
+    def check(self) -> bool:
+        """Respawns what died. True once the node that ends the graph has ended well."""
+        for name, process in self.processes.items():
+            node, status = self._nodes[name], process.poll()
+            if status is None:
+                continue
+            if status == 0 and node.ends_graph:
+                return True
+            if not node.respawn or status == _REFUSED_STATUS:
+                raise NodeFailure(f"the {name} node ended with status {status}")
+            if name not in self._respawn_at_s:
+                print(
+                    f"exogait: the {name} node ended with status {status}; starting it again", file=sys.stderr
+                )
+            if time.monotonic() >= self._respawn_at_s.setdefault(name, time.monotonic() + RESPAWN_DELAY_S):
+                del self._respawn_at_s[name]
+                self.start(name)
+        return False
+
+    def _stop_all(self) -> None:
+        for process in self.processes.values():
+            if process.poll() is None:
+                process.terminate()
+                process.send_signal(signal.SIGCONT)  # a stopped process would never see the request
+                try:
+                    process.wait(_STOP_PATIENCE_S)
+                except subprocess.TimeoutExpired:
+                    process.kill()
+                    process.wait()
+        self._folder.cleanup()

@@ -1,0 +1,4 @@
+"""Gait event, phase and motion state estimators.
+
+Every module is private: docs/integration.md lists what programs may rely on.
+"""

@@ -1,0 +1,60 @@
+"""The estimator node: frames in, gait states out."""
+
+from pathlib import Path
+from typing import Any
+
+from exogait_msgs.msg import Frame as FrameMessage
+from exogait_msgs.msg import GaitState as GaitMessage
+
+from exogait_core import topics
+from exogait_core.pipeline_messages import decode_frame
+from exogait_core.samples import Frame
+from exogait_core.stages import EpochWatch
+from exogait_estimators.registry import create_estimator
+from exogait_node.diagnostics import Level, Status
+from exogait_node.graph_node import GraphNode
+from exogait_node.messages import ENCODER
+from exogait_node.outlet import Outlet, receive
+from exogait_node.runner import run_nodes
+
+
+class EstimatorNode(GraphNode):
+    def __init__(self, upstream: Outlet[Frame] | None = None) -> None:
+        super().__init__("estimator")
+        rig = self.rig_parameter()
+        name = self.parameter("estimator", "", "The estimator's name. Empty: the best one for the rig.")
+        model = self.parameter("model", "", "A model file from `exogait train`. Empty: a shipped model.")
+        self._estimator = create_estimator(name or None, rig, Path(model) if model else None)
+        self._stream_names = rig.streams.keys()
+        self._epochs = EpochWatch()
+        self._sequence = self._frames = self._lost = self._foreign = 0
+        self.outlet = Outlet(self, GaitMessage, topics.GAIT, ENCODER.gait)
+        receive(self, upstream, FrameMessage, topics.FRAME, decode_frame, self._on_frame)
+
+    def _on_frame(self, frame: Frame, message: Any) -> None:
+        if frame.readings.keys() != self._stream_names:
+            self._foreign += 1
+            return
+        if self._frames:
+            self._lost += max(0, frame.sequence - self._sequence - 1)
+        self._sequence = frame.sequence
+        self._frames += 1
+        if self._epochs.jumped(frame):
+            self._estimator.reset()
+        self.outlet.send(self._estimator.step(frame), message)
+
+    def diagnose(self, now_s: float) -> list[Status]:
+        values: dict[str, object] = {"frames": self._frames, "lost frames": self._lost}
+        if self._foreign:
+            return [Status("frames", Level.ERROR, "the sync node uses another rig", values)]
+        if not self._frames:
+            return [Status("frames", Level.ERROR, "never received", values)]
+        return [Status("frames", Level.OK, "ok", values)]
+
+
+def main() -> None:
+    run_nodes(lambda: [EstimatorNode()])
+
+
+if __name__ == "__main__":
+    main()

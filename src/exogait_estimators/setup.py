@@ -1,0 +1,19 @@
+from setuptools import find_packages, setup
+
+PACKAGE = "exogait_estimators"
+
+setup(
+    name=PACKAGE,
+    version="0.1.0",
+    packages=find_packages(),
+    package_data={PACKAGE: ["models/*"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
+        (f"share/{PACKAGE}", ["package.xml"]),
+    ],
+    entry_points={
+        "console_scripts": [
+            "estimator = exogait_estimators.node:main",
+        ]
+    },
+)

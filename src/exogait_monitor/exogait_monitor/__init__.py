@@ -1,0 +1,4 @@
+"""The operator's web page.
+
+Every module is private: docs/integration.md lists what programs may rely on.
+"""

@@ -1,0 +1,19 @@
+from setuptools import find_packages, setup
+
+PACKAGE = "exogait_recording"
+
+setup(
+    name=PACKAGE,
+    version="0.1.0",
+    packages=find_packages(),
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
+        (f"share/{PACKAGE}", ["package.xml"]),
+    ],
+    entry_points={
+        "console_scripts": [
+            "player = exogait_recording.player_node:main",
+            "recorder = exogait_recording.recorder_node:main",
+        ]
+    },
+)

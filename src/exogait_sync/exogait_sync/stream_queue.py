@@ -1,0 +1,102 @@
+"""One stream's samples between their arrival and the frame that takes them."""
+
+import bisect
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from exogait_core.rig import Stream
+from exogait_core.samples import ESSENTIAL_CHANNELS, Reading, Sample, StreamStatus
+from exogait_core.stamps import as_stamped
+
+# Their product fits the 16-bit count of a frame.
+_MOST_BATCHES = 512
+_MOST_SAMPLES_A_BATCH = 100
+_LAST_STAMP_S = 2**31 - 1
+
+
+class Batch(NamedTuple):
+    """The samples of one message."""
+
+    time_s: float
+    arrival_s: float
+    samples: tuple[Sample, ...]
+
+    @property
+    def lead_s(self) -> float:
+        """The stamps' clock minus the arrival clock; it stays put unless one of them jumps."""
+        return self.time_s - self.arrival_s
+
+
+class StreamQueue:
+    def __init__(self, stream: Stream) -> None:
+        self.stream = stream
+        # "received", and a key for each way in which a message was dropped or found wrong.
+        self.counts: Counter[str] = Counter()
+        self._width = len(stream.channels)
+        self._essential = ESSENTIAL_CHANNELS[stream.kind]
+        self._timeout_s = stream.stale_after_s
+        self.clear()
+
+    def clear(self) -> None:
+        self.pending: list[Batch] = []
+        self._latest: Sample | None = None
+        self.taken_s = -math.inf
+
+    def is_live(self, time_s: float) -> bool:
+        return time_s - self.taken_s <= self._timeout_s
+
+    def checked(self, samples: Sequence[Sample], now_s: float) -> Batch | None:
+        """The samples with rising stamps and the stream's width; any that cannot be trusted are invalid."""
+        self.counts["received"] += 1
+        kept: list[Sample] = []
+        for sample in samples[-_MOST_SAMPLES_A_BATCH:]:
+            if not abs(sample.time_s) < _LAST_STAMP_S or (kept and sample.time_s <= kept[-1].time_s):
+                self.counts["bad stamp"] += 1
+                continue
+            values, valid = sample.values, sample.valid
+            if len(values) != self._width:
+                self.counts["wrong length"] += valid
+                values, valid = (math.nan,) * self._width, False
+            if not (valid and math.isfinite(sum(values[: self._essential]))):
+                self.counts["invalid"] += 1
+                valid = False
+            kept.append(Sample(as_stamped(sample.time_s), values, valid))
+        return Batch(kept[-1].time_s, now_s, tuple(kept)) if kept else None
+
+    def add(self, batch: Batch) -> bool:
+        """Queues the batch in time order, unless it is a repeat or a frame has already passed it."""
+        at = len(self.pending)
+        if at and batch.time_s <= self.pending[-1].time_s:
+            at = bisect.bisect_left(self.pending, batch.time_s, key=lambda queued: queued.time_s)
+        if batch.time_s == self.taken_s or (
+            at < len(self.pending) and self.pending[at].time_s == batch.time_s
+        ):
+            self.counts["duplicate"] += 1
+            return False
+        if batch.time_s < self.taken_s:
+            self.counts["late"] += 1
+            return False
+        self.pending.insert(at, batch)
+        if len(self.pending) > _MOST_BATCHES:
+            del self.pending[0]
+            self.counts["overflow"] += 1
+        return True
+
+    def take(self, time_s: float) -> Reading:
+        """The stream as a frame at `time_s` sees it."""
+        new: list[Sample] = []
+        while self.pending and self.pending[0].time_s <= time_s:
+            for sample in self.pending.pop(0).samples:
+                if sample.time_s > self.taken_s:  # batches may overlap
+                    new.append(sample)
+                    self._latest, self.taken_s = sample, sample.time_s
+        if self._latest is None:
+            return Reading()
+        age_s = time_s - self.taken_s
+        if age_s > self._timeout_s:
+            status = StreamStatus.STALE
+        else:
+            status = StreamStatus.VALID if self._latest.valid else StreamStatus.INVALID
+        return Reading(status, age_s, self._latest, tuple(new))

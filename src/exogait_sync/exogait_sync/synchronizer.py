@@ -1,0 +1,125 @@
+"""Joins streams of different rates into frames.
+
+Two clocks are involved. Samples carry stamps, and frames are computed from those alone. `now_s` is a
+steady clock that only tells how long something has been awaited; offline, it is the recording's time.
+"""
+
+import math
+from collections.abc import Sequence
+
+from exogait_core.rig import Rig
+from exogait_core.samples import Frame, Sample
+from exogait_core.stamps import as_stamped
+from exogait_sync.stream_queue import Batch, StreamQueue
+
+_LEAST_FRAME_STEP_S = 1e-6
+# Shorter silences are scheduling jitter. Filling them with empty frames would only make real samples late.
+_LEAST_SILENCE_S = 0.06
+_LEAST_IDLE_PERIOD_S = 0.01
+# A jump is believed after two stray messages from each pacing stream, or this long with strays alone.
+_JUMP_PATIENCE_S = 0.25
+_MOST_STRAYS = 512
+
+
+class Synchronizer:
+    """Emits a frame when every live pacing stream has a new sample, or else at the deadline."""
+
+    def __init__(self, rig: Rig) -> None:
+        self.queues = {name: StreamQueue(stream) for name, stream in rig.streams.items()}
+        self._pacing = [self.queues[stream.name] for stream in rig.pacing_streams]
+        period_s = 1 / min(stream.message_rate_hz for stream in rig.pacing_streams)
+        self._deadline_s = rig.sync.deadline_s or 1.5 * period_s
+        self._silence_s = max(_LEAST_SILENCE_S, period_s + self._deadline_s)
+        self._idle_period_s = max(_LEAST_IDLE_PERIOD_S, period_s)
+        self._jump_s = max(rig.sync.clock_jump_s, self._silence_s)
+        self._sequence = 0
+        self.epoch = -1
+        self.reset()
+
+    def reset(self) -> None:
+        """Starts a new epoch, which tells every later stage to forget its history too."""
+        self.epoch += 1
+        for queue in self.queues.values():
+            queue.clear()
+        self._frame_s = -math.inf
+        self._stamp_minus_now_s: float | None = None
+        self._idle_due_s = math.inf
+        self._strays: list[tuple[StreamQueue, Batch]] = []
+
+    def push(self, name: str, samples: Sequence[Sample], now_s: float) -> None:
+        """Takes the samples of one message."""
+        queue = self.queues[name]
+        batch = queue.checked(samples, now_s)
+        if batch is None:
+            return
+        if not self._is_stray(queue, batch):
+            self._accept(queue, batch)
+            return
+        queue.counts["off clock"] += 1
+        self._strays.append((queue, batch))
+        del self._strays[:-_MOST_STRAYS]
+        if queue in self._pacing and self._clock_has_jumped(batch):
+            strays = [stray for stray in self._strays if abs(stray[1].lead_s - batch.lead_s) < self._jump_s]
+            self.reset()
+            for stray_queue, stray_batch in strays:
+                stray_queue.counts["off clock"] -= 1
+                self._accept(stray_queue, stray_batch)
+
+    def step(self, now_s: float) -> Frame | None:
+        """The next frame, if one is due. Call it until it returns None."""
+        if now_s < self.due_s:
+            return None
+        heads_s = [queue.pending[0].time_s for queue in self._pacing if queue.pending]
+        if heads_s:
+            horizon_s = min(heads_s) + self._deadline_s
+            time_s = max([head_s for head_s in heads_s if head_s <= horizon_s])
+            self._idle_due_s = now_s + self._silence_s
+        else:
+            time_s = now_s + (self._stamp_minus_now_s or 0.0)
+            self._idle_due_s = now_s + self._idle_period_s
+        self._frame_s = as_stamped(max(time_s, self._frame_s + _LEAST_FRAME_STEP_S))
+        self._sequence += 1
+        readings = {name: queue.take(self._frame_s) for name, queue in self.queues.items()}
+        return Frame(self._frame_s, readings, self._sequence, self.epoch)
+
+    @property
+    def due_s(self) -> float:
+        """When the next frame is due if nothing more arrives; infinite before the first sample."""
+        heads = [queue.pending[0] for queue in self._pacing if queue.pending]
+        if not heads:
+            return self._idle_due_s
+        if len(heads) < len(self._pacing):
+            first = min(heads)
+            starting = self._frame_s == -math.inf
+            if any(not queue.pending and (starting or queue.is_live(first.time_s)) for queue in self._pacing):
+                return first.arrival_s + self._deadline_s
+        return -math.inf
+
+    def _accept(self, queue: StreamQueue, batch: Batch) -> None:
+        if not queue.add(batch):
+            return
+        if self._stamp_minus_now_s is None:
+            self._idle_due_s = batch.arrival_s + self._silence_s
+            self._stamp_minus_now_s = batch.lead_s
+        elif queue in self._pacing:
+            self._stamp_minus_now_s = batch.lead_s
+            self._strays.clear()
+
+    def _is_stray(self, queue: StreamQueue, batch: Batch) -> bool:
+        if self._stamp_minus_now_s is None:
+            return False
+        # A slow stream may trail the frames by any amount, so it is held against its own past only.
+        past_s = self._frame_s if queue in self._pacing else queue.taken_s
+        return batch.time_s < past_s - self._jump_s or batch.lead_s > self._stamp_minus_now_s + self._jump_s
+
+    def _clock_has_jumped(self, newest: Batch) -> bool:
+        agreeing = [
+            (queue, batch)
+            for queue, batch in self._strays
+            if queue in self._pacing and abs(batch.lead_s - newest.lead_s) < self._jump_s
+        ]
+        if len(agreeing) < 3:
+            return False
+        senders = [queue for queue, _ in agreeing]
+        everyone = all(senders.count(queue) >= 2 for queue in self._pacing)
+        return everyone or newest.arrival_s - agreeing[0][1].arrival_s >= _JUMP_PATIENCE_S
