@@ -1,0 +1,49 @@
+# The moses rig at the rates to expect with Linux's default connection interval and an HX711 at 80 Hz.
+version: 1
+body_mass_kg: 75
+streams:
+  left_insole:
+    kind: insole
+    side: left
+    layout: moses_m
+    load_range: [0, 4095]
+    rate_hz: 12
+    timeout_s: 0.35
+    device: {link: ble, name: TwinInsole-L}
+  right_insole:
+    kind: insole
+    side: right
+    layout: moses_m
+    load_range: [0, 4095]
+    rate_hz: 12
+    timeout_s: 0.35
+    device: {link: ble, name: TwinInsole-R}
+  # The insole units' own IMUs, which send no angular rate.
+  left_foot_imu:
+    kind: imu
+    side: left
+    segment: foot
+    required: false
+    rate_hz: 12
+    timeout_s: 0.35
+    device: {link: insole}
+  right_foot_imu:
+    kind: imu
+    side: right
+    segment: foot
+    required: false
+    rate_hz: 12
+    timeout_s: 0.35
+    device: {link: insole}
+  left_crutch:
+    kind: crutch
+    side: left
+    rate_hz: 8
+    timeout_s: 0.5
+    device: {link: ble, name: TwinCrutch-L}
+  right_crutch:
+    kind: crutch
+    side: right
+    rate_hz: 8
+    timeout_s: 0.5
+    device: {link: ble, name: TwinCrutch-R}

@@ -1,0 +1,37 @@
+# The two insoles of the moses rig, without crutches.
+version: 1
+body_mass_kg: 75
+streams:
+  left_insole:
+    kind: insole
+    side: left
+    layout: moses_m
+    load_range: [0, 4095]
+    rate_hz: 50
+    timeout_s: 0.35
+    device: {link: ble, name: TwinInsole-L}
+  right_insole:
+    kind: insole
+    side: right
+    layout: moses_m
+    load_range: [0, 4095]
+    rate_hz: 50
+    timeout_s: 0.35
+    device: {link: ble, name: TwinInsole-R}
+  # The insole units' own IMUs, which send no angular rate.
+  left_foot_imu:
+    kind: imu
+    side: left
+    segment: foot
+    required: false
+    rate_hz: 50
+    timeout_s: 0.35
+    device: {link: insole}
+  right_foot_imu:
+    kind: imu
+    side: right
+    segment: foot
+    required: false
+    rate_hz: 50
+    timeout_s: 0.35
+    device: {link: insole}
