@@ -1,0 +1,87 @@
+"""Estimators by name: those that ship, and plug-ins from the entry point group `exogait.estimators`."""
+
+import difflib
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from exogait_core.errors import InputError
+from exogait_core.rig import Rig
+from exogait_core.samples import StreamKind
+from exogait_core.stages import Estimator
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+PLUGIN_GROUP = "exogait.estimators"
+
+# Module and class; a module is imported only when its estimator is chosen.
+_SHIPPED = {
+    "contact": ("contact", "ContactEstimator"),
+    "fuzzy": ("fuzzy", "FuzzyEstimator"),
+    "fcm_fsm": ("fcm_fsm", "FcmFsmEstimator"),
+    "peaks": ("peaks", "PeaksEstimator"),
+    "ferroelectret": ("ferroelectret", "FerroelectretEstimator"),
+    "fusion": ("fusion", "FusionEstimator"),
+    "imu_rules": ("imu_rules", "ImuRulesEstimator"),
+    "svm_lstm": ("svm_lstm.estimator", "SvmLstmEstimator"),
+}
+
+
+def estimator_names() -> list[str]:
+    """The shipped estimators, then the plug-ins. A plug-in cannot replace a shipped one."""
+    return [*_SHIPPED, *sorted(_plugins().keys() - _SHIPPED.keys())]
+
+
+def default_estimator_name(rig: Rig) -> str:
+    """The best estimator for the rig's streams. `fusion` runs on any rig, if only to say unknown."""
+    has_soles = rig.of_kind(StreamKind.INSOLE) or rig.of_kind(StreamKind.FERROELECTRET)
+    if has_soles or not rig.of_kind(StreamKind.IMU):
+        return "fusion"
+    try:
+        _load("svm_lstm")(rig, None)
+    except InputError:
+        # Settings for it show that it is wanted, so what is wrong must be told, not worked around.
+        return "svm_lstm" if "svm_lstm" in rig.estimators else "fusion"
+    return "svm_lstm"
+
+
+def create_estimator(name: str | None, rig: Rig, model: Path | None = None) -> Estimator:
+    """Without a name, the default for the rig; with a model file too, the estimator that takes one."""
+    for key in rig.estimators:
+        if not _is_known(key):
+            raise InputError(f"{rig.origin}: estimators.{key}: no such estimator; {_hint(key)}")
+    if name is None and model is not None:
+        name = "svm_lstm" if rig.of_kind(StreamKind.IMU) and not rig.of_kind(StreamKind.INSOLE) else None
+    name = name or default_estimator_name(rig)
+    if not _is_known(name):
+        raise InputError(f"estimator: there is none named {name!r}; {_hint(name)}")
+    return _load(name)(rig, model)
+
+
+def _is_known(name: str) -> bool:
+    return name in _SHIPPED or name in _plugins()
+
+
+def _hint(name: str) -> str:
+    names = estimator_names()
+    close = difflib.get_close_matches(name.lower(), names, n=1)
+    return (f"did you mean {close[0]}? " if close else "") + f"choose from {', '.join(names)}"
+
+
+def _load(name: str) -> Callable[[Rig, Path | None], Estimator]:
+    if name in _SHIPPED:
+        module, class_name = _SHIPPED[name]
+        return getattr(import_module(f"exogait_estimators.{module}"), class_name)
+    plugin = _plugins()[name]
+    try:
+        return plugin.load()
+    except Exception as error:  # foreign code may fail in any way while it is imported
+        raise InputError(f"estimator {name}: cannot load the plug-in {plugin.value}: {error!r}") from error
+
+
+def _plugins() -> dict[str, "EntryPoint"]:
+    from importlib.metadata import entry_points  # slow to import, and seldom needed
+
+    return {entry.name: entry for entry in entry_points(group=PLUGIN_GROUP)}
