@@ -1,0 +1,39 @@
+"""Keeps text from users' files harmless in pages, plots and spreadsheets, and formats numbers for people."""
+
+import math
+import re
+
+MISSING = "\N{EN DASH}"
+
+# Controls, which XML forbids; direction overrides, which reorder what follows; and the lone surrogates
+# that stand for undecodable bytes in a file's name.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_LINE_BREAKS = re.compile("[\t-\r]+")
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def printable(text: str) -> str:
+    """One line that any file format can hold."""
+    return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", _LINE_BREAKS.sub(" ", text))
+
+
+def csv_text(text: str) -> str:
+    """A CSV cell that a spreadsheet shows as text, not as a formula."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[: length - 1]}\N{HORIZONTAL ELLIPSIS}"
+
+
+def number(value: float | None, digits: int = 1, signed: bool = False) -> str:
+    """A dash for a value that is missing."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    sign = "+" if signed and round(value, digits) else ""
+    return f"{value:{sign}z.{digits}f}".replace("-", "\N{MINUS SIGN}")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
