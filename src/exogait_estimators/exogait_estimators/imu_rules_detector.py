@@ -1,0 +1,225 @@
+"""Xiang et al.'s rules for one leg's events, in causal form.
+
+The input is the pitch rate (gyro y) of the foot and the thigh: positive while the toes go down or the hip
+extends, negative in forward swing.
+
+- Toe-off is the foot's plantar-flexion peak. It is known once the swing that follows has begun.
+- Hip max is the thigh's zero crossing at the end of flexion.
+- Heel strike is the foot's zero crossing at the end of swing.
+
+The paper gives no thresholds. The ones here keep foot slap, weight shifts and knocks from counting as steps.
+"""
+
+import heapq
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from exogait_core.filters import crossing_time
+from exogait_core.gait import EventKind, Phase
+from exogait_core.rig import Rig
+from exogait_core.samples import CHANNELS, Sample, StreamKind
+from exogait_core.settings import load_settings, setting
+
+GYRO_Y = CHANNELS[StreamKind.IMU].index("gyro_y_rad_s")
+
+Detection = tuple[EventKind, float]  # what happened, and when
+
+# A peak is placed within its top, which is wide where a gyro clips. Push-off rises slower than it falls.
+_TOP_SHARE = 0.93
+_PLACE_IN_TOP = 0.65
+_PUSH_OFF_WINDOW_S = 0.45
+# A foot that has not turned for this long is on the ground.
+_REST_S = 0.15
+# Swing undoes the push-off's rotation. A zero crossing before this share of it is a dip within the swing,
+# unless the foot then stays out of forward rotation for the settling time.
+_SWING_SHARE = 0.5
+_SETTLE_S = 0.12
+_LANDED_S = 0.4
+# The least flexion that ends in a hip max: within a known swing, and where only the thigh tells.
+_FLEXION_IN_SWING_RAD = 0.03
+_FLEXION_ALONE_RAD = 0.2
+
+
+@dataclass(frozen=True)
+class RuleSettings:
+    push_off_rad_s: float = setting(0.6, above=0, doc="the least plantar-flexion peak of a step")
+    push_off_rad: float = setting(0.1, above=0, doc="the least rotation of the foot before toe-off")
+    swing_rad_s: float = setting(0.4, above=0, doc="the forward rate of the foot that confirms a swing")
+    least_stance_s: float = setting(0.2, above=0, doc="an earlier peak is the foot slapping down")
+    least_swing_s: float = setting(0.12, above=0, doc="an earlier zero crossing is vibration")
+    longest_swing_s: float = setting(3.0, above=0, doc="after this long the leg's state is unknown")
+
+    @classmethod
+    def of(cls, rig: Rig) -> "RuleSettings":
+        return load_settings(cls, rig.estimators.get("imu_rules", {}), rig.origin, "estimators.imu_rules")
+
+
+class FootRules:
+    """Toe-off and heel strike. The phase is unknown until the foot rests or pushes off."""
+
+    def __init__(self, settings: RuleSettings) -> None:
+        self._settings = settings
+        self.reset()
+
+    def reset(self) -> None:
+        self.phase = Phase.UNKNOWN
+        self.toe_off_s = self._heel_strike_s = -math.inf
+        self._before: tuple[float, float] | None = None
+        self._push_off: deque[tuple[float, float, float]] = deque()  # time, rate, rotation
+        self._crossing_s: float | None = None
+        self._turning_s = self._swing_left_rad = 0.0
+
+    interrupt = reset
+
+    @property
+    def confidence(self) -> float:
+        return float(self.phase is not Phase.UNKNOWN)
+
+    @property
+    def is_airborne(self) -> bool:
+        """In swing, with no heel strike waiting to be confirmed."""
+        return self.phase is Phase.SWING and self._crossing_s is None
+
+    def update(self, sample: Sample) -> Detection | None:
+        time_s, rate_rad_s = sample.time_s, sample.values[GYRO_Y]
+        if not math.isfinite(rate_rad_s):
+            self.reset()
+            return None
+        before, self._before = self._before, (time_s, rate_rad_s)
+        if before is None or abs(rate_rad_s) > self._settings.swing_rad_s:
+            self._turning_s = time_s
+        if before is None:
+            return None
+        turned_rad = rate_rad_s * (time_s - before[0])
+        if self.phase is Phase.SWING:
+            return self._follow_swing(before, time_s, rate_rad_s, turned_rad)
+        if time_s - self._turning_s >= _REST_S:
+            self.phase = Phase.STANCE
+        return self._follow_stance(time_s, rate_rad_s, turned_rad)
+
+    def _follow_stance(self, time_s: float, rate_rad_s: float, turned_rad: float) -> Detection | None:
+        settings, push_off = self._settings, self._push_off
+        while push_off and push_off[0][0] < time_s - _PUSH_OFF_WINDOW_S:
+            push_off.popleft()
+        if rate_rad_s > 0 and time_s - self._heel_strike_s >= settings.least_stance_s:
+            push_off.append((time_s, rate_rad_s, turned_rad))
+        if rate_rad_s > -settings.swing_rad_s or not push_off:
+            return None
+        peak_rad_s = max(rate for _, rate, _ in push_off)
+        rotation_rad = sum(turned for _, _, turned in push_off)
+        if peak_rad_s < settings.push_off_rad_s or rotation_rad < settings.push_off_rad:
+            return None
+        top_s = [at_s for at_s, rate, _ in push_off if rate >= _TOP_SHARE * peak_rad_s]
+        push_off.clear()
+        self.phase = Phase.SWING
+        self.toe_off_s = top_s[0] + _PLACE_IN_TOP * (top_s[-1] - top_s[0])
+        self._swing_left_rad = _SWING_SHARE * rotation_rad
+        self._crossing_s = None
+        return EventKind.TOE_OFF, self.toe_off_s
+
+    def _follow_swing(
+        self, before: tuple[float, float], time_s: float, rate_rad_s: float, turned_rad: float
+    ) -> Detection | None:
+        settings = self._settings
+        if time_s - self.toe_off_s > settings.longest_swing_s:
+            self.reset()
+            return None
+        self._swing_left_rad += min(turned_rad, 0.0)
+        if rate_rad_s <= -settings.swing_rad_s:
+            self._crossing_s = None
+        elif self._crossing_s is None and rate_rad_s >= 0:
+            self._crossing_s = crossing_time(*before, time_s, rate_rad_s, 0.0)
+        elif self._crossing_s is None and time_s - self._turning_s >= _LANDED_S:
+            self._crossing_s = self._turning_s  # a gyro's bias can keep a resting foot below zero
+        if self._crossing_s is None:
+            return None
+        complete = self._swing_left_rad <= 0 and self._crossing_s - self.toe_off_s >= settings.least_swing_s
+        if not complete and time_s - self._crossing_s < _SETTLE_S:
+            return None
+        self.phase = Phase.STANCE
+        self._heel_strike_s = self._crossing_s
+        return EventKind.HEEL_STRIKE, self._heel_strike_s
+
+
+class ThighRules:
+    """Hip max. A thigh alone does not tell the phase."""
+
+    phase = Phase.UNKNOWN
+    confidence = 0.0
+
+    def __init__(self, least_flexion_rad: float = _FLEXION_ALONE_RAD) -> None:
+        self._least_flexion_rad = least_flexion_rad
+        self.reset()
+
+    def reset(self) -> None:
+        self._before: tuple[float, float] | None = None
+        self._flexion_rad = 0.0
+
+    interrupt = reset
+
+    @property
+    def is_flexing(self) -> bool:
+        return self._flexion_rad >= self._least_flexion_rad
+
+    def update(self, sample: Sample) -> Detection | None:
+        time_s, rate_rad_s = sample.time_s, sample.values[GYRO_Y]
+        if not math.isfinite(rate_rad_s):
+            self.reset()
+            return None
+        before, self._before = self._before, (time_s, rate_rad_s)
+        if before is None:
+            return None
+        if rate_rad_s < 0:
+            self._flexion_rad -= rate_rad_s * (time_s - before[0])
+            return None
+        flexed, self._flexion_rad = self.is_flexing, 0.0
+        return (EventKind.HIP_MAX, crossing_time(*before, time_s, rate_rad_s, 0.0)) if flexed else None
+
+
+class LegRules:
+    """A foot and its thigh, fed in time order: at most one hip max between toe-off and heel strike."""
+
+    def __init__(self, settings: RuleSettings, longest_gap_s: float) -> None:
+        self.foot = FootRules(settings)
+        self._thigh = ThighRules(_FLEXION_IN_SWING_RAD)
+        self._longest_gap_s = longest_gap_s
+        self.reset()
+
+    def reset(self) -> None:
+        self.foot.reset()
+        self._thigh.reset()
+        self._foot_s = self._thigh_s = self._hip_max_s = -math.inf
+
+    def update(self, feet: Iterable[Sample], thighs: Iterable[Sample]) -> Iterator[tuple[Detection, float]]:
+        """The events in these samples, each with the time of the sample that made it certain."""
+        tagged = heapq.merge(
+            ((sample.time_s, False, sample) for sample in thighs if sample.valid),
+            ((sample.time_s, True, sample) for sample in feet if sample.valid),
+        )
+        for time_s, on_foot, sample in tagged:
+            for detection in self._on_foot(sample) if on_foot else self._on_thigh(sample):
+                yield detection, time_s
+
+    def _on_foot(self, sample: Sample) -> list[Detection]:
+        if sample.time_s - self._foot_s > self._longest_gap_s:
+            self.foot.reset()
+        self._foot_s = sample.time_s
+        found = self.foot.update(sample)
+        if found is None:
+            return []
+        flexing = self._thigh.is_flexing and sample.time_s - self._thigh_s <= self._longest_gap_s
+        if found[0] is EventKind.HEEL_STRIKE and flexing and self._hip_max_s < self.foot.toe_off_s:
+            return [(EventKind.HIP_MAX, found[1]), found]  # this swing's greatest flexion is at its end
+        return [found]
+
+    def _on_thigh(self, sample: Sample) -> list[Detection]:
+        if sample.time_s - self._thigh_s > self._longest_gap_s:
+            self._thigh.reset()
+        self._thigh_s = sample.time_s
+        found = self._thigh.update(sample)
+        if found and self.foot.is_airborne and self._hip_max_s < self.foot.toe_off_s < found[1]:
+            self._hip_max_s = found[1]
+            return [found]
+        return []
