@@ -1,16 +1,17 @@
 """The names of the graph's topics and services, relative to its namespace. Sensor topics are in the rig."""
 
-RIG = "rig"  # std_msgs/String, latched: the rig file, so that a bag describes itself
+RIG = "rig"  # std_msgs/String: the rig file, so that a bag describes itself
 FRAME = "frame"
 GAIT = "gait"
 REQUEST = "request"
 COMMAND = "command"
-SAFETY = "safety"  # latched
+SAFETY = "safety"
 EMERGENCY_STOP = "emergency_stop"  # std_msgs/Bool
 EXOSKELETON = "exoskeleton"
 MARKER = "marker"
-RECORDER = "recorder/state"  # latched
+RECORDER = "recorder/state"
 DIAGNOSTICS = "/diagnostics"
+LATCHED = (RIG, SAFETY, RECORDER)
 
 # std_srvs/Trigger unless another type is named.
 ARM = "supervisor/arm"

@@ -12,7 +12,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.node import Node
+
+from exogait_node.graph_node import GraphNode
 
 # Waits at most that many seconds, handles what has arrived, and returns a steady time by which it had.
 Dispatcher = Callable[[float], float]
@@ -21,10 +22,11 @@ Dispatcher = Callable[[float], float]
 _MOST_MESSAGES_A_TURN = 256
 
 
-def create_dispatcher(nodes: Sequence[Node]) -> Dispatcher:
+def create_dispatcher(nodes: Sequence[GraphNode]) -> Dispatcher:
     executor = SingleThreadedExecutor()
     for node in nodes:
         executor.add_node(node)
+        node.rewired = False
 
     def standard(timeout_s: float) -> float:
         executor.spin_once(timeout_s)
@@ -42,14 +44,12 @@ def create_dispatcher(nodes: Sequence[Node]) -> Dispatcher:
 class _ReusedWaitSet:
     """Serves subscriptions, timers, guard conditions, services and clients; not actions or QoS events."""
 
-    def __init__(self, nodes: Sequence[Node], executor: Any) -> None:
+    def __init__(self, nodes: Sequence[GraphNode], executor: Any) -> None:
         from rclpy.impl.implementation_singleton import rclpy_implementation
 
-        subscriptions = [entry for node in nodes for entry in node.subscriptions]
-        self._subscriptions = {
-            entry.handle.pointer: (entry.handle.take_message, entry.msg_type, entry.raw, entry.callback)
-            for entry in subscriptions
-        }
+        subscriptions = [entry for node in nodes for entry in node.subscriptions if entry not in node.polled]
+        self._subscriptions = {entry.handle.pointer: _drainer(entry) for entry in subscriptions}
+        self._polled = [_drainer(entry) for node in nodes for entry in node.polled]
         self._timers = {entry.handle.pointer: entry for node in nodes for entry in node.timers}
         self._guards = {entry.handle.pointer: entry for node in nodes for entry in node.guards}
         # These are rare, so the executor's own code takes them.
@@ -77,13 +77,10 @@ class _ReusedWaitSet:
         wait_set.wait(int(timeout_s * 1e9))
         now_s = time.monotonic()
         ready = wait_set.get_ready_entities
+        for drain in self._polled:
+            drain()
         for pointer in ready("subscription"):
-            take, message_type, raw, callback = self._subscriptions[pointer]
-            for _ in range(_MOST_MESSAGES_A_TURN):
-                taken = take(message_type, raw)
-                if taken is None:
-                    break
-                callback(taken[0])
+            self._subscriptions[pointer]()
         for pointer in ready("guard_condition") if self._guards else ():
             self._guards[pointer].callback()
         for pointer in ready("timer"):
@@ -96,6 +93,21 @@ class _ReusedWaitSet:
                 take, entity = entries[pointer]
                 _run_to_end(take(entity))
         return now_s
+
+
+def _drainer(subscription: Any) -> Callable[[], None]:
+    take, callback = subscription.handle.take_message, subscription.callback
+    message_type, raw = subscription.msg_type, subscription.raw
+    wants_info = subscription._callback_type is not subscription.CallbackType.MessageOnly
+
+    def drain() -> None:
+        for _ in range(_MOST_MESSAGES_A_TURN):
+            taken = take(message_type, raw)
+            if taken is None:
+                return
+            callback(*taken) if wants_info else callback(taken[0])
+
+    return drain
 
 
 def _run_to_end(coroutine_function: Any) -> None:

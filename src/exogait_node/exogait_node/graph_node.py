@@ -33,6 +33,9 @@ class GraphNode(Node):
         super().__init__(name)
         # Set this to end the process normally.
         self.finished = False
+        # Subscriptions that need not wake the node, and whether the run loop has yet to learn of a change.
+        self.polled: list[Any] = []
+        self.rewired = False
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
 
     def parameter(self, name: str, default: T, description: str) -> T:
@@ -64,6 +67,19 @@ class GraphNode(Node):
         profile: QoSProfile = qos.SUBSCRIBER,
     ) -> Any:
         return self.create_subscription(message_type, topic, callback, profile)
+
+    def poll_serialized(
+        self, message_type: Any, topic: str, callback: Callable[[bytes, Any], None], profile: QoSProfile
+    ) -> None:
+        """The cheapest way to listen: `callback` gets bytes and the message info when the node next wakes."""
+        self.polled.append(self.create_subscription(message_type, topic, callback, profile, raw=True))
+        self.rewired = True
+
+    def stop_polling(self) -> None:
+        """Ends the polled subscriptions. Not to be called from a subscription's callback."""
+        while self.polled:
+            self.destroy_subscription(self.polled.pop())
+        self.rewired = True
 
     def serve_trigger(self, name: str, action: Callable[[], tuple[bool, str]]) -> None:
         """A std_srvs/Trigger service; `action` returns its success and message."""

@@ -15,5 +15,5 @@ def _message_class(name: str) -> Any:
     return getattr(importlib.import_module(f"{package}.{folder}"), class_name)
 
 
-ROS_TYPES = MessageTypes(_message_class, array.array)  # type: ignore[arg-type]
+ROS_TYPES = MessageTypes(_message_class, array.array)
 ENCODER = PipelineEncoder(ROS_TYPES)

@@ -9,6 +9,9 @@ PUBLISHER = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 # than the stock profile's 5, because a message dropped in a short stall may be the one with a gait event.
 SUBSCRIBER = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)
 
+# For a reader that only wants the present value.
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
 # For a recorder, which may wait on a disk for seconds.
 RECORDER = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
 

@@ -40,6 +40,8 @@ def run_nodes(build: Callable[[], Sequence[GraphNode]]) -> None:
     except InputError as error:
         print(f"exogait: {error}", file=sys.stderr)
         sys.exit(2)
+    except TimeoutError as error:
+        sys.exit(f"exogait: {error}")
     finally:
         rclpy.try_shutdown()
 
@@ -50,7 +52,11 @@ def _spin(nodes: Sequence[GraphNode], signals: list[int]) -> None:
     gc.collect()
     gc.freeze()
     while not signals and not any(node.finished for node in nodes):
+        if any(node.rewired for node in nodes):
+            dispatch = create_dispatcher(nodes)
         wait_s = min([node.wake_at_s() for node in nodes]) - time.monotonic()
         now_s = dispatch(min(max(wait_s, 0.0), _LONGEST_WAIT_S))
         for node in nodes:
             node.after_wake(now_s)
+    if signals:
+        create_dispatcher(nodes)(0.0)  # what has arrived since the last turn

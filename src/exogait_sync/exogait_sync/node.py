@@ -9,6 +9,7 @@ from std_msgs.msg import String
 
 from exogait_core import topics
 from exogait_core.rig import rig_to_text
+from exogait_core.samples import Frame
 from exogait_core.sensor_messages import SensorCodec
 from exogait_node import qos
 from exogait_node.diagnostics import Level, RateWatch, Status
@@ -28,7 +29,9 @@ class SyncNode(GraphNode):
         self._watches = {
             name: RateWatch(s.message_rate_hz, s.stale_after_s) for name, s in rig.streams.items()
         }
-        self.outlet = Outlet(self, FrameMessage, topics.FRAME, lambda frame, _: ENCODER.frame(frame))
+        self.outlet: Outlet[Frame] = Outlet(
+            self, FrameMessage, topics.FRAME, lambda frame, _: ENCODER.frame(frame)
+        )
         self.create_publisher(String, topics.RIG, qos.LATCHED).publish(String(data=rig_to_text(rig)))
         for name, stream in rig.streams.items():
             codec = SensorCodec(stream, ROS_TYPES)

@@ -1,0 +1,106 @@
+"""Writes events.csv and timeline.csv, and sums them up for the person who asked."""
+
+import csv
+import math
+from collections import Counter
+from contextlib import ExitStack
+from pathlib import Path
+from types import TracebackType
+from typing import Any
+
+from exogait_core.assistance import Command, Safety, SafetyState
+from exogait_core.gait import EventKind, GaitState
+from exogait_core.samples import LEGS, Side
+
+EVENTS_FILE = "events.csv"
+TIMELINE_FILE = "timeline.csv"
+BAG_FOLDER = "bag"
+
+_EVENT_COLUMNS = ("time_s", "detected_s", "side", "event")
+_TIMELINE_COLUMNS = (
+    *("time_s", "left_phase", "right_phase", "left_cycle", "right_cycle", "mode", "safety"),
+    *("left_assist", "right_assist", "left_force_n", "right_force_n"),
+    *("left_confidence", "right_confidence", "left_consistency", "right_consistency"),
+    *("step", "support_multiplier", "speed_scale"),
+)
+
+
+class ResultWriter:
+    def __init__(self, folder: Path, origin_s: float = 0.0) -> None:
+        self._origin_s = origin_s
+        self._files = ExitStack()
+        self._events = self._open(folder / EVENTS_FILE, _EVENT_COLUMNS)
+        self._timeline = self._open(folder / TIMELINE_FILE, _TIMELINE_COLUMNS)
+        self._span_s = (math.inf, -math.inf)
+        self._frames = 0
+        self._strikes: Counter[Side] = Counter()
+        self._pulls = 0
+        self._last = Command(0.0, 0, 0.0, Safety.DISARMED)
+        self._active_frames = 0
+        self._faults: list[SafetyState] = []
+        self._inhibitions: Counter[str] = Counter()
+        self._safety = Safety.DISARMED
+
+    def __enter__(self) -> "ResultWriter":
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self._files.close()
+
+    def add(self, gait: GaitState, command: Command) -> None:
+        """One frame's estimate, and the command that answered it."""
+        time_s, left, right = gait.frame.time_s - self._origin_s, gait.left, gait.right
+        for event in gait.events:
+            times = (f"{event.time_s - self._origin_s:.6f}", f"{event.detected_s - self._origin_s:.6f}")
+            self._events.writerow((*times, event.side, event.kind))
+            self._strikes[event.side] += event.kind is EventKind.HEEL_STRIKE
+        self._timeline.writerow(
+            (
+                *(f"{time_s:.6f}", left.phase, right.phase, _number(left.cycle), _number(right.cycle)),
+                *(gait.mode, command.safety, _number(command.left_assist), _number(command.right_assist)),
+                *(_number(command.left_force_n), _number(command.right_force_n)),
+                *map(_number, (left.confidence, right.confidence, left.consistency, right.consistency)),
+                *(command.step or "", _number(command.support_multiplier), _number(command.speed_scale)),
+            )
+        )
+        self._span_s = (min(self._span_s[0], time_s), time_s)
+        self._frames += 1
+        self._active_frames += command.safety is Safety.ACTIVE
+        self._pulls += command.left_assist > 0 >= self._last.left_assist
+        self._pulls += command.right_assist > 0 >= self._last.right_assist
+        self._last = command
+
+    def add_safety(self, state: SafetyState) -> None:
+        if state.safety is Safety.FAULT and self._safety is not Safety.FAULT:
+            self._faults.append(state)
+        if state.safety is Safety.INHIBITED and self._safety is Safety.ACTIVE:
+            self._inhibitions[state.cause] += 1
+        self._safety = state.safety
+
+    def summary(self) -> list[str]:
+        if not self._frames:
+            return ["No sensor data reached the estimator."]
+        lines = [f"{self._frames} frames over {self._span_s[1] - self._span_s[0]:.1f} s."]
+        if self._strikes.total():
+            lines.append("Heel strikes: " + ", ".join(f"{self._strikes[side]} {side}" for side in LEGS) + ".")
+        else:
+            lines.append("No gait was found.")
+        steps = self._last.step_count
+        lines.append(f"Steps granted: {steps}." if steps else f"Swings assisted: {self._pulls}.")
+        lines.append(f"The supervisor was active in {self._active_frames / self._frames:.0%} of the frames.")
+        if self._inhibitions:
+            causes = ", ".join(f"{cause} ({count})" for cause, count in self._inhibitions.most_common())
+            lines.append(f"It held assistance back for: {causes}.")
+        lines += [f"Fault at {fault.time_s - self._origin_s:.2f} s: {fault.detail}" for fault in self._faults]
+        return lines
+
+    def _open(self, path: Path, columns: tuple[str, ...]) -> Any:
+        writer = csv.writer(
+            self._files.enter_context(path.open("x", encoding="utf-8", newline="")), lineterminator="\n"
+        )
+        writer.writerow(columns)
+        return writer
+
+
+def _number(value: float) -> str:
+    return f"{value:.4f}" if math.isfinite(value) else ""
