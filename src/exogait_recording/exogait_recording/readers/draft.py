@@ -1,0 +1,141 @@
+"""A recording while a reader fills it: names its streams, marks invalid samples and keeps the counts."""
+
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exogait_core.errors import InputError
+from exogait_core.gait import EventKind, GaitEvent
+from exogait_core.layout import Cell, Layout, Zone
+from exogait_core.recording import Labels, Recording, Series
+from exogait_core.rig import LoadUnit, Rig, Segment, Stream
+from exogait_core.samples import CHANNELS, ESSENTIAL_CHANNELS, Side, StreamKind
+from exogait_core.stamps import recording_origin_s
+from exogait_recording.readers.limits import check_duration
+from exogait_recording.readers.timeline import Floats, count_gaps, in_time_order, rate_of
+
+_FASTEST_HZ = 5000.0
+_SLOWEST_HZ = 0.5
+# For a stream with too few samples to show a rate.
+_ASSUMED_RATE_HZ = 100.0
+
+
+def zone_layout(name: str, zones: Mapping[str, Zone]) -> Layout:
+    """A layout whose cells have no positions."""
+    return Layout(name, tuple(Cell(cell, zone) for cell, zone in zones.items()))
+
+
+def padded(values: Floats, kind: StreamKind) -> Floats:
+    """The leading channels of a kind, with NaN for the rest."""
+    missing = len(CHANNELS[kind]) - values.shape[1]
+    return np.pad(values, ((0, 0), (0, missing)), constant_values=np.nan)
+
+
+def events_at(times_s: Floats, side: Side, kind: EventKind) -> list[GaitEvent]:
+    return [GaitEvent(time_s, time_s, side, kind) for time_s in times_s[np.isfinite(times_s)].tolist()]
+
+
+def coded_labels(times_s: Floats, codes: Floats, names: Mapping[int, str]) -> Labels:
+    choices = np.array(["", *names.values()])
+    positions = np.zeros(len(codes), dtype=np.intp)
+    for position, code in enumerate(names, 1):
+        positions[codes == code] = position
+    return Labels(times_s, choices[positions])
+
+
+class Draft:
+    def __init__(self, path: Path, repairs: Counter[str] | None = None) -> None:
+        self.path = path
+        self.repairs = Counter() if repairs is None else repairs
+        self.warnings: list[str] = []
+        self.extras: dict[str, Series] = {}
+        self._streams: list[Stream] = []
+        self._series: dict[str, Series] = {}
+        self._origin_s: float | None = None
+
+    def in_order(self, times_s: Floats, rows: Floats) -> tuple[Floats, Floats]:
+        """The rows by rising time, in the recording's own seconds."""
+        times_s, rows = in_time_order(times_s, rows, self.repairs)
+        if self._origin_s is None and len(times_s):
+            self._origin_s = recording_origin_s(float(times_s[0]))
+        return times_s - (self._origin_s or 0.0), rows
+
+    def add(
+        self,
+        name: str,
+        kind: StreamKind,
+        times_s: Floats,
+        values: Floats,
+        *,
+        rate_hz: float | None = None,
+        **fields: Any,
+    ) -> None:
+        """`fields` are those of `Stream`. The rate, unless given, is that of the times."""
+        rate_hz = rate_hz or rate_of(times_s) or _ASSUMED_RATE_HZ
+        if not _SLOWEST_HZ <= rate_hz <= _FASTEST_HZ:
+            raise InputError(
+                f"{self.path}: {name}: the times give {rate_hz:g} samples a second, outside "
+                f"{_SLOWEST_HZ:g} to {_FASTEST_HZ:g}; check their unit"
+            )
+        try:
+            stream = Stream(name, kind, rate_hz, **fields)
+        except ValueError as error:
+            raise InputError(f"{self.path}: {name}: {error}") from error
+        self.add_stream(stream, times_s, values)
+
+    def add_stream(self, stream: Stream, times_s: Floats, values: Floats) -> None:
+        valid: NDArray[np.bool_] = np.isfinite(values[:, : ESSENTIAL_CHANNELS[stream.kind]]).all(axis=1)
+        self._streams.append(stream)
+        self._series[stream.name] = Series(times_s, values, valid)
+        found = {
+            f"invalid samples in {stream.name}": int(np.count_nonzero(~valid)),
+            f"gaps in {stream.name}": count_gaps(times_s, stream.rate_hz),
+        }
+        self.repairs.update(+Counter(found))
+
+    def add_insole(
+        self, side: Side, times_s: Floats, loads: Floats, layout: Layout, unit: LoadUnit, **fields: Any
+    ) -> None:
+        self.add(
+            f"{side}_insole", StreamKind.INSOLE, times_s, loads, side=side, layout=layout, unit=unit, **fields
+        )
+
+    def add_imu(self, side: Side, segment: Segment, times_s: Floats, values: Floats, **fields: Any) -> None:
+        """`values` are the leading channels of an IMU, in SI units and the body part's axes."""
+        name = f"{segment}_imu" if side is Side.CENTER else f"{side}_{segment}_imu"
+        values = padded(values, StreamKind.IMU)
+        self.add(name, StreamKind.IMU, times_s, values, side=side, segment=segment, **fields)
+
+    def add_extra(self, name: str, times_s: Floats, values: Floats) -> None:
+        values = values[:, np.newaxis] if values.ndim == 1 else values
+        self.extras[name] = Series(times_s, values, np.isfinite(values).all(axis=1))
+
+    def finish(
+        self, *, rig: Rig | None = None, body_mass_kg: float | None = None, **fields: Any
+    ) -> Recording:
+        """`fields` are those of `Recording`. It is named after the file, and so is its person by default."""
+        if not any(map(len, self._series.values())):
+            raise InputError(f"{self.path}: holds no sensor samples")
+        name = fields.pop("name", None) or self.path.stem
+        try:
+            rig = rig or Rig.of(name, *self._streams, body_mass_kg=body_mass_kg, origin=str(self.path))
+        except ValueError as error:
+            raise InputError(f"{self.path}: {error}") from error
+        defaults = {"person": name, "origin_s": self._origin_s or 0.0}
+        recording = Recording(
+            name,
+            rig,
+            self._series,
+            warnings=self.warnings,
+            repairs=self.repairs,
+            extras=self.extras,
+            **defaults | fields,
+        )
+        recording.reference_events.sort(key=lambda event: event.time_s)
+        first_s, last_s = recording.span_s
+        check_duration(self.path, last_s - first_s)
+        return recording

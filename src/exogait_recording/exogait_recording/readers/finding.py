@@ -1,0 +1,68 @@
+"""Tells the recordings in a folder from the files that accompany them, by name."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from exogait_core.errors import InputError
+
+BAG_SUFFIXES = (".mcap", ".db3")
+_SUFFIXES = {*BAG_SUFFIXES, ".bag", ".hea", ".txt", ".csv", ".tsv", ".asc", ".mot", ".xlsx", ".npy"}
+_SIDE_FILES = re.compile(
+    r"""
+    [.~].* | readme.* | licen[cs]e.* | sha256sums.* | format | subject-description | demographics
+    | gyro_faults | reference | gait_report_.*          # of the public data sets
+    | (.*[._-])?events([._-].*)? | timeline | strides   # references and exogait's own results
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+# A trial in several files is named by one of them: a pattern for the others, and that one's path.
+_PARTS = (
+    (re.compile(r"(.*)_(lf|rf)\.txt"), r"\1_lb.txt"),
+    (re.compile(r"(.*)-[LR]_(Foot|UpLeg|LowLeg)\.csv"), r"\1-Pelvis.csv"),
+    (re.compile(r"(.*)\.csv"), r"../imu/\1-Pelvis.csv"),
+)
+
+
+def is_bag_folder(folder: Path) -> bool:
+    """One bag, as opposed to a folder that several were put in."""
+    stems = {re.sub(r"_\d+$", "", path.stem) for path in folder.iterdir() if path.suffix in BAG_SUFFIXES}
+    is_numbered = any(folder.glob("*_0.mcap")) or any(folder.glob("*_0.db3"))
+    return (folder / "metadata.yaml").is_file() or (len(stems) == 1 and is_numbered)
+
+
+def find_recordings(paths: Iterable[Path | str]) -> list[Path]:
+    """Files as they are given, and the recordings in and under folders, sorted; none twice."""
+    found: dict[Path, Path] = {}
+    for path in map(Path, paths):
+        if not path.exists():
+            raise InputError(f"{path}: no such file or folder")
+        inside = list(_recordings_in(path)) if path.is_dir() else [path]
+        if not inside:
+            raise InputError(f"{path}: holds no recordings")
+        for recording in inside:
+            found.setdefault(recording.resolve(), recording)
+    return list(found.values())
+
+
+def _recordings_in(folder: Path) -> Iterator[Path]:
+    if is_bag_folder(folder):
+        yield folder
+        return
+    for path in sorted(folder.iterdir()):
+        if path.is_dir():
+            if not path.name.startswith(".") and not (path.is_symlink() and _is_above(path, folder)):
+                yield from _recordings_in(path)
+        elif path.suffix.lower() in _SUFFIXES and not _is_side_file(path):
+            yield path
+
+
+def _is_above(link: Path, folder: Path) -> bool:
+    return any(link.resolve() == parent.resolve() for parent in (folder, *folder.absolute().parents))
+
+
+def _is_side_file(path: Path) -> bool:
+    parts = ((pattern.fullmatch(path.name), main) for pattern, main in _PARTS)
+    return bool(_SIDE_FILES.fullmatch(path.stem)) or any(
+        match and (path.parent / match.expand(main)).is_file() for match, main in parts
+    )

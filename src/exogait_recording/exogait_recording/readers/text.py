@@ -1,0 +1,118 @@
+"""The lines of a text file in any usual encoding, or of a workbook's sheet, a block at a time."""
+
+import codecs
+import datetime
+import warnings
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from exogait_core.errors import InputError
+from exogait_recording.readers.limits import MOST_LINE_CHARACTERS, check_size
+
+_BLOCK_CHARACTERS = 1 << 18
+_BLOCK_ROWS = 1024
+_SNIFFED_BYTES = 1 << 16
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+FALLBACK_ENCODING = "cp1252"
+_ZIP_MAGIC = b"PK\x03\x04"
+_OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
+# Left by power loss, by joined files and by DOS.
+_PADDING = ("\0", "\ufeff", "\x1a")
+
+
+class Text:
+    """The last block holds what follows the last line end: one line, empty if the file ends properly."""
+
+    def __init__(self, path: Path, encoding: str | None = None, sheet: str | None = None) -> None:
+        self.path = path
+        self._sheet = sheet
+        check_size(path, path.stat().st_size)
+        with path.open("rb") as file:
+            start = file.read(_SNIFFED_BYTES)
+        if start.startswith(_OLD_EXCEL_MAGIC):
+            raise InputError(f"{path}: an old or password-protected Excel file; save it as .xlsx or CSV")
+        self.is_workbook = start.startswith(_ZIP_MAGIC)
+        self.encoding = "utf-8" if self.is_workbook else encoding or _encoding_of(start, path)
+
+    def blocks(self) -> Iterator[list[str]]:
+        return self._sheet_blocks() if self.is_workbook else self._text_blocks()
+
+    def _text_blocks(self) -> Iterator[list[str]]:
+        unfinished = ""
+        with self.path.open(encoding=self.encoding, errors="replace") as file:
+            while block := file.read(_BLOCK_CHARACTERS):
+                for character in _PADDING:
+                    block = block.replace(character, "")
+                *lines, unfinished = (unfinished + block).split("\n")
+                if len(unfinished) > MOST_LINE_CHARACTERS:
+                    raise InputError(f"{self.path}: has a line of over {MOST_LINE_CHARACTERS} characters")
+                if lines:
+                    yield lines
+        yield [unfinished]
+
+    def _sheet_blocks(self) -> Iterator[list[str]]:
+        try:
+            lines = self._sheet_lines()
+            while block := list(islice(lines, _BLOCK_ROWS)):
+                yield block
+        except InputError:
+            raise
+        except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+            raise InputError(f"{self.path}: not a readable .xlsx workbook: {error}") from error
+        yield [""]
+
+    def _sheet_lines(self) -> Iterator[str]:
+        import openpyxl
+
+        with zipfile.ZipFile(self.path) as archive:
+            check_size(self.path, sum(member.file_size for member in archive.infolist()))
+        with self.path.open("rb") as file:
+            with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+                book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            sheets = {sheet.title.casefold(): sheet for sheet in book.worksheets}
+            if self._sheet and self._sheet.casefold() not in sheets:
+                raise InputError(
+                    f"{self.path}: has no sheet {self._sheet!r}, only {', '.join(book.sheetnames)}"
+                )
+            for sheet in [sheets[self._sheet.casefold()]] if self._sheet else sheets.values():
+                sheet.reset_dimensions()  # some programs state them wrongly
+                width = 0
+                for row in sheet.iter_rows(values_only=True):
+                    width = max(width, len(row))
+                    yield "\t".join(map(_cell_text, row)) + "\t" * (width - len(row))
+                if width:
+                    return
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, str):
+        return " ".join(value.split())
+    if isinstance(value, datetime.timedelta):
+        return repr(value.total_seconds())
+    return "" if value is None else str(value)
+
+
+def _encoding_of(start: bytes, path: Path) -> str:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # In UTF-16, every second byte of digits and Latin letters is zero.
+    even_zeros, odd_zeros = start[0::2].count(0), start[1::2].count(0)
+    if abs(even_zeros - odd_zeros) > len(start) / 4:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
+    if b"\0" in start[:512].rstrip(b"\0") or start.startswith(b"\0"):
+        raise InputError(f"{path}: neither text, a workbook, a bag nor another format that exogait reads")
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return FALLBACK_ENCODING
+    return "utf-8"

@@ -1,0 +1,87 @@
+"""Puts a file's rows in time order, and says what was wrong with their stamps."""
+
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+# The rate comes from the start alone, so that it stays the same when a recording is cut short.
+_RATE_INTERVALS = 100
+_GAP_PERIODS = 1.75
+# A stamp this far from every other is a wrong one.
+_LONELY_S = 60.0
+# A clock has restarted if it steps back this far, then runs on over times that other rows already have.
+_RESTART_STEP_S = 1.0
+_RESTART_ROWS = 10
+# Put between the parts, so that no stride spans them.
+_RESTART_PAUSE_S = 2.0
+
+
+def rate_of(times_s: Floats) -> float | None:
+    """Samples a second, to three digits, from rising times."""
+    steps_s = np.diff(times_s[: _RATE_INTERVALS + 1])
+    if not len(steps_s):
+        return None
+    # The mean, since rounded or bunched stamps make the median a poor measure; gaps are left out.
+    usual_s = np.quantile(steps_s, 0.8, method="lower")
+    return float(f"{1 / steps_s[steps_s < _GAP_PERIODS * usual_s].mean():.3g}")
+
+
+def count_gaps(times_s: Floats, rate_hz: float) -> int:
+    return int(np.count_nonzero(np.diff(times_s) > _GAP_PERIODS / rate_hz))
+
+
+def in_time_order(
+    times_s: Floats, rows: Floats, repairs: Counter[str], arrivals_s: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Strictly rising times and their rows. Of rows with one stamp, the first is kept.
+
+    `arrivals_s`, a second clock that never steps back, tells how long a restart of the first took.
+    """
+    steps_s = np.diff(times_s)
+    if np.isfinite(times_s).all() and ((steps_s > 0) & (steps_s < _LONELY_S)).all():
+        return times_s, rows
+    kept = np.flatnonzero(np.isfinite(times_s))
+    kept = kept[~_lonely(times_s[kept])]
+    found = {"rows without a usable timestamp": len(times_s) - len(kept)}
+    times_s = times_s[kept]
+    restarts = _restarts(times_s, rows, kept)
+    shifts_s = np.zeros(len(times_s))
+    for at in restarts:
+        pause_s = _RESTART_PAUSE_S if arrivals_s is None else arrivals_s[kept[at]] - arrivals_s[kept[at - 1]]
+        shifts_s[at] = times_s[at - 1] - times_s[at] + pause_s
+    times_s = times_s + np.cumsum(shifts_s)
+    rising_s, first = np.unique(times_s, return_index=True)
+    found["clock restarts (later times were shifted to follow on)"] = len(restarts)
+    found["unordered timestamps"] = int(np.count_nonzero(np.diff(times_s) < 0))
+    found["repeated timestamps"] = len(times_s) - len(rising_s)
+    repairs.update(+Counter(found))
+    return rising_s, rows[kept[first]]
+
+
+def _lonely(times_s: Floats) -> NDArray[np.bool_]:
+    distinct_s, position = np.unique(times_s, return_inverse=True)
+    apart = np.diff(distinct_s, prepend=-np.inf, append=np.inf) > _LONELY_S
+    lonely = (apart[:-1] & apart[1:])[position]
+    # If that is most of them, the fault lies with the unit, not with single stamps.
+    return lonely if 2 * np.count_nonzero(lonely) < len(lonely) else np.zeros(len(lonely), dtype=bool)
+
+
+def _restarts(times_s: Floats, rows: Floats, kept: NDArray[np.intp]) -> list[int]:
+    order = np.argsort(times_s, kind="stable")
+    sorted_s = times_s[order]
+    restarts = []
+    for at in (np.flatnonzero(np.diff(times_s) < -_RESTART_STEP_S) + 1).tolist():
+        run_s = times_s[at : at + _RESTART_ROWS]
+        steps_s = np.diff(run_s)
+        if len(run_s) < _RESTART_ROWS or not ((steps_s >= 0) & (steps_s < _RESTART_STEP_S)).all():
+            continue
+        first = np.searchsorted(sorted_s, run_s)
+        overlaps = first[-1] - first[0] >= 1.5 * (_RESTART_ROWS - 1)
+        own, earliest = rows[kept[at : at + _RESTART_ROWS]], rows[kept[order[first]]]
+        is_copy = (order[first] < at).all() and np.array_equal(own, earliest, equal_nan=True)
+        if overlaps and not is_copy:
+            restarts.append(at)
+    return restarts
