@@ -1,0 +1,1 @@
+"""Scores estimators against reference events: what `exogait evaluate` does."""
