@@ -1,0 +1,114 @@
+"""The hip-flexion pull of Xiang et al. 2024.
+
+The force is A sin(u + alpha sin u), where u runs from 0 at toe-off to pi at heel strike and alpha puts
+the peak at the greatest hip flexion. The supervisor adds the slack offset. Departures from the paper:
+the times are the estimator's predictions, the pull ends a little early, and alpha is bounded.
+It has never driven a real suit.
+"""
+
+import math
+from dataclasses import dataclass
+
+from exogait_core.assistance import AssistRequest
+from exogait_core.errors import InputError
+from exogait_core.gait import SWING_PHASES, EventKind, GaitState
+from exogait_core.profile import ExosuitLimits, Profile
+from exogait_core.rig import Rig
+from exogait_core.samples import LEGS, Side
+from exogait_core.settings import load_settings, setting
+
+# After this long without a pull, the wearer no longer expects one.
+_FADE_AGAIN_AFTER_S = 5.0
+
+
+@dataclass(frozen=True)
+class HipGains:
+    peak_assist: float = setting(0.8, at_least=0, at_most=1, doc="The peak, as a share of the force limit.")
+    peak_share: float = setting(
+        0.62, at_least=0.3, at_most=0.7, doc="Where in swing the peak is, if hip max is not predicted."
+    )
+    end_share: float = setting(
+        0.95, at_least=0.75, at_most=1, doc="Where in swing the pull ends. At 1 it often outlasts the swing."
+    )
+
+
+def skew_for(peak_share: float) -> float:
+    """The alpha that puts the peak at that share of the pull. Beyond 1 in size, the curve would fold."""
+    peak_rad = math.pi * min(max(peak_share, 0.01), 0.99)
+    return min(max((math.pi / 2 - peak_rad) / math.sin(peak_rad), -1.0), 1.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Pull:
+    """One swing's curve. It is fixed at toe-off, so a gain that changes takes effect at the next swing."""
+
+    start_s: float
+    duration_s: float
+    skew: float
+    peak: float
+
+    def assist_at(self, time_s: float) -> float:
+        angle = math.pi * (time_s - self.start_s) / self.duration_s
+        return self.peak * math.sin(angle + self.skew * math.sin(angle)) if 0 < angle < math.pi else 0.0
+
+
+@dataclass(slots=True)
+class _Leg:
+    swinging: bool = False
+    pull: Pull | None = None
+    pulls: int = 0
+    pulled_s: float = -math.inf
+    assist: float = 0.0
+
+
+class HipExosuitLaw:
+    def __init__(self, profile: Profile, rig: Rig) -> None:
+        if not isinstance(profile.limits, ExosuitLimits):
+            raise InputError(f"{profile.origin}: law: hip_exosuit needs 'machine: exosuit'")
+        self.gains = load_settings(HipGains, profile.gains, profile.origin, "gains")
+        self._limits = profile.limits
+        self._modes = frozenset(profile.modes)
+        self._supervision = profile.supervision
+        self.reset()
+
+    def reset(self) -> None:
+        self._legs = {side: _Leg() for side in LEGS}
+        self._time_s = math.inf
+
+    def step(self, gait: GaitState) -> AssistRequest:
+        elapsed_s = max(gait.frame.time_s - self._time_s, 0.0)
+        self._time_s = gait.frame.time_s
+        return AssistRequest(
+            gait, self._assist(gait, Side.LEFT, elapsed_s), self._assist(gait, Side.RIGHT, elapsed_s)
+        )
+
+    def _assist(self, gait: GaitState, side: Side, elapsed_s: float) -> float:
+        leg, estimate = self._legs[side], gait.leg(side)
+        swinging = estimate.phase in SWING_PHASES
+        trusted = estimate.confidence >= self._supervision.least_confidence
+        if not (swinging and trusted and gait.mode in self._modes):
+            leg.pull = None
+        elif not leg.swinging:  # a pull is never joined halfway
+            leg.pull = self._plan(gait, side)
+        leg.swinging = swinging
+        wanted = leg.pull.assist_at(self._time_s) if leg.pull else 0.0
+        least = leg.assist - elapsed_s / self._limits.release_s
+        leg.assist = min(max(wanted, least), leg.assist + elapsed_s / self._limits.rise_s)
+        return leg.assist
+
+    def _plan(self, gait: GaitState, side: Side) -> Pull | None:
+        leg, estimate = self._legs[side], gait.leg(side)
+        toe_offs_s = [e.time_s for e in gait.events if e.side is side and e.kind is EventKind.TOE_OFF]
+        start_s = max(toe_offs_s, default=self._time_s)
+        swing_s = estimate.next_heel_strike_s - start_s
+        if not 0 < swing_s <= self._supervision.longest_swing_s:
+            return None
+        to_peak_s = estimate.next_hip_max_s - start_s
+        peak_share = to_peak_s / swing_s if 0 < to_peak_s < swing_s else self.gains.peak_share
+        leg.pulls = 1 if start_s - leg.pulled_s > _FADE_AGAIN_AFTER_S else leg.pulls + 1
+        leg.pulled_s = start_s
+        fade = min(leg.pulls / self._limits.fade_in_strides, 1.0)
+        end_share = self.gains.end_share
+        return Pull(
+            start_s, swing_s * end_share, skew_for(peak_share / end_share), self.gains.peak_assist * fade
+        )

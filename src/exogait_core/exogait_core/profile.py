@@ -1,0 +1,150 @@
+"""The profile file: which exoskeleton is driven, by which control law, within which limits."""
+
+import re
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+from exogait_core.gait import Mode
+from exogait_core.resources import find_config
+from exogait_core.settings import load_settings, read_yaml, setting
+
+PROFILE_VERSION = 1
+DEFAULT_PROFILE = "hip_exosuit"
+
+_TOPIC = r"/?[A-Za-z](_?[A-Za-z0-9]|/[A-Za-z])*"
+
+
+class Machine(StrEnum):
+    EXOSUIT = "exosuit"  # is safe when slack
+    RIGID = "rigid"  # carries the wearer, so it must never go limp
+
+
+@dataclass(frozen=True)
+class ExosuitLimits:
+    peak_force_n: float = setting(above=0, at_most=1000, doc="The pull at an assistance of 1.")
+    slack_force_n: float = setting(0.0, at_least=0, doc="The tension between pulls, while active.")
+    rise_s: float = setting(0.1, at_least=0.02, at_most=2, doc="The least time from no pull to the peak.")
+    release_s: float = setting(0.06, at_least=0.01, at_most=0.08, doc="The time from the peak to no pull.")
+    fade_in_strides: int = setting(3, at_least=1, at_most=50, doc="The stride that first gets a full pull.")
+
+    def __post_init__(self) -> None:
+        if self.slack_force_n > self.peak_force_n / 4:
+            raise ValueError("slack_force_n: must be at most a quarter of peak_force_n")
+
+
+@dataclass(frozen=True)
+class RigidLimits:
+    most_support: float = setting(at_least=1, at_most=5, doc="The greatest support multiplier.")
+    least_speed: float = setting(0.7, above=0, at_most=1, doc="The least speed scale.")
+    most_speed: float = setting(1.3, at_least=1, at_most=3, doc="The greatest speed scale.")
+    change_per_s: float = setting(0.5, above=0, at_most=10, doc="How fast either factor may change.")
+    step_interval_s: float = setting(1.0, at_least=0.3, at_most=60, doc="The least time between two steps.")
+    step_timeout_s: float = setting(6.0, at_least=1, at_most=60, doc="A granted step must land by then.")
+
+
+class CheckUse(StrEnum):
+    ON = "on"  # a rig without the sensor is refused
+    IF_FITTED = "if_fitted"  # off where the rig lacks the sensor, and reported as off
+    OFF = "off"
+
+
+@dataclass(frozen=True)
+class Checks:
+    """The checks that need a particular sensor. None has a default, so that none is skipped unawares."""
+
+    both_legs: CheckUse
+    crutches_down: CheckUse
+    forward_motion: CheckUse
+    orientation: CheckUse
+
+
+@dataclass(frozen=True)
+class Supervision:
+    timeout_s: float = setting(0.08, at_least=0.08, at_most=1, doc="How long a request or command is valid.")
+    latch_after_s: float = setting(2.0, above=0, at_most=60, doc="A failure this long becomes a fault.")
+    clean_steps: int = setting(2, at_least=1, at_most=50, doc="Plausible steps that end an inhibit.")
+    clean_s: float = setting(3.0, above=0, at_most=60, doc="So does this long with every check passing.")
+    least_confidence: float = setting(0.5, above=0, at_most=1, doc="The least that is acted on.")
+    longest_swing_s: float = setting(1.0, above=0, at_most=10, doc="A longer swing is implausible.")
+    stuck_s: float = setting(1.5, above=0, at_most=30, doc="How long a sensor may stay still in gait.")
+    crutch_down_n: float = setting(15.0, above=0, doc="A crutch with this load is on the ground.")
+    forward_swing_deg: float = setting(3.0, above=0, at_most=45, doc="The least toes-up turn in a swing.")
+    trunk_tilt_deg: float = setting(50.0, above=0, at_most=90, doc="The greatest tilt of the waist IMU.")
+    foot_roll_deg: float = setting(50.0, above=0, at_most=90, doc="The greatest sideways roll of a foot.")
+    crutch_lean_deg: float = setting(45.0, above=0, at_most=90, doc="The greatest lean of a loaded crutch.")
+
+
+class Signal(StrEnum):
+    """What a ros2_control joint can be given. Zero is the safe value of each."""
+
+    LEFT_FORCE_N = "left_force_n"
+    RIGHT_FORCE_N = "right_force_n"
+    LEFT_STEP = "left_step"
+    RIGHT_STEP = "right_step"
+    EXTRA_SUPPORT = "extra_support"
+    EXTRA_SPEED = "extra_speed"
+
+    @property
+    def machine(self) -> Machine:
+        return Machine.EXOSUIT if self in (Signal.LEFT_FORCE_N, Signal.RIGHT_FORCE_N) else Machine.RIGID
+
+
+@dataclass(frozen=True)
+class Joint:
+    name: str
+    signal: Signal
+    scale: float = setting(1.0, doc="Joint units for one unit of the signal, such as a pulley's radius.")
+
+
+@dataclass(frozen=True)
+class Ros2Control:
+    topic: str
+    joints: tuple[Joint, ...]
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(_TOPIC, self.topic):
+            raise ValueError(f"topic: {self.topic!r} is not a ROS topic name")
+        if not self.joints or len({joint.name for joint in self.joints}) < len(self.joints):
+            raise ValueError("joints: list each joint of the controller once, in its order")
+
+
+@dataclass(frozen=True)
+class Profile:
+    name: str
+    machine: Machine
+    law: str
+    limits: ExosuitLimits | RigidLimits
+    checks: Checks
+    modes: tuple[Mode, ...] = setting((Mode.LEVEL, Mode.WALKING), doc="The modes that are assisted.")
+    # The control law checks these keys.
+    gains: dict[str, Any] = field(default_factory=dict)
+    supervision: Supervision = field(default_factory=Supervision)
+    ros2_control: Ros2Control | None = None
+    # The file that this came from, for error messages.
+    origin: str = field(default="profile", compare=False)
+
+    def __post_init__(self) -> None:
+        if not self.modes or Mode.UNKNOWN in self.modes:
+            raise ValueError("modes: list at least one, and not unknown, which is never assisted")
+        if self.machine is Machine.EXOSUIT and self.checks.crutches_down is not CheckUse.OFF:
+            raise ValueError("checks.crutches_down: guards the steps of a rigid machine; declare it off")
+        for joint in self.ros2_control.joints if self.ros2_control else ():
+            if joint.signal.machine is not self.machine:
+                raise ValueError(f"ros2_control.joints: machine {self.machine} has no signal {joint.signal}")
+
+
+def load_profile(name_or_path: str | Path) -> Profile:
+    """A shipped profile by name, or a profile file."""
+    path = find_config("profiles", name_or_path)
+    document = {"name": path.stem} | read_yaml(path, version=PROFILE_VERSION) | {"origin": str(path)}
+    if isinstance(checks := document.get("checks"), dict):  # YAML reads a bare on or off as true or false
+        words = {name: "on" if use else "off" for name, use in checks.items() if isinstance(use, bool)}
+        document["checks"] = checks | words
+    limits = {"exosuit": ExosuitLimits, "rigid": RigidLimits}.get(str(document.get("machine")))
+    if limits and "limits" in document:
+        document["limits"] = load_settings(limits, document["limits"], str(path), "limits")
+    else:
+        document.pop("limits", None)  # they cannot be judged until the machine is known
+    return load_settings(Profile, document, str(path))

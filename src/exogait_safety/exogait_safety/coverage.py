@@ -1,0 +1,74 @@
+"""Settles which of the checks that need a particular sensor run on a rig, and why the others do not."""
+
+from exogait_core.errors import InputError
+from exogait_core.profile import CheckUse, Profile
+from exogait_core.rig import Rig, Segment, Stream
+from exogait_core.samples import LEGS, Side, StreamKind
+from exogait_safety.findings import Cause, Finding, Severity
+
+
+def sensed_legs(rig: Rig) -> list[Side]:
+    sides = {stream.side for stream in rig.streams.values() if stream.kind is not StreamKind.CRUTCH}
+    return [side for side in LEGS if side in sides]
+
+
+def foot_imus(rig: Rig) -> list[Stream]:
+    return [stream for stream in rig.of_kind(StreamKind.IMU) if stream.segment is Segment.FOOT]
+
+
+def tilt_sensors(rig: Rig) -> list[Stream]:
+    waist = [stream for stream in rig.of_kind(StreamKind.IMU) if stream.segment is Segment.WAIST]
+    return [*waist, *foot_imus(rig), *rig.of_kind(StreamKind.CRUTCH)]
+
+
+class Coverage:
+    """Raises InputError if the profile has a check on whose sensor the rig lacks."""
+
+    def __init__(self, profile: Profile, rig: Rig) -> None:
+        needs = {
+            Cause.BOTH_LEGS: ("a sensor on each leg", len(sensed_legs(rig)) == len(LEGS)),
+            Cause.CRUTCHES_DOWN: ("two crutches", len(rig.of_kind(StreamKind.CRUTCH)) == len(LEGS)),
+            Cause.FORWARD_MOTION: ("a foot IMU", bool(foot_imus(rig))),
+            Cause.ORIENTATION: ("a waist IMU, a foot IMU or a crutch", bool(tilt_sensors(rig))),
+        }
+        self._uses: dict[Cause, CheckUse] = {check: getattr(profile.checks, check) for check in needs}
+        self._off: dict[Cause, str] = {}
+        self._blind: dict[tuple[Cause, str], str] = {}
+        unmet = {}
+        for check, (sensor, fitted) in needs.items():
+            if self._uses[check] is CheckUse.OFF:
+                self._off[check] = "declared off in the profile"
+            elif not fitted and self._uses[check] is CheckUse.IF_FITTED:
+                self._off[check] = f"needs {sensor}, which the rig lacks"
+            elif not fitted:
+                unmet[check] = sensor
+        if unmet:
+            lacks = " and ".join(f"{check} needs {sensor}" for check, sensor in unmet.items())
+            declarations = " and ".join(f"'{check}: off'" for check in unmet)
+            raise InputError(
+                f"{profile.origin}: checks: {lacks}, which the rig {rig.name} lacks; to do without, "
+                f"declare {declarations} in a copy of the profile"
+            )
+
+    def runs(self, check: Cause) -> bool:
+        return check not in self._off
+
+    def note(self, check: Cause, stream: Stream, missing: str) -> Finding | None:
+        """Records what a fitted stream does not give now, if anything. That fails a check which is `on`."""
+        if not missing:
+            if self._blind:
+                self._blind.pop((check, stream.name), None)
+            return None
+        reason = f"{stream.name} gives no {missing}"
+        if self._uses[check] is CheckUse.ON:
+            return Finding(check, f"{reason}, which the check {check} needs", Severity.LATCHES_IF_LASTING)
+        self._blind[check, stream.name] = reason
+        return None
+
+    @property
+    def off(self) -> dict[str, str]:
+        """The checks that are off, wholly or for one sensor, each with the reason."""
+        reasons = {str(check): [reason] for check, reason in self._off.items()}
+        for (check, _), reason in self._blind.items():
+            reasons.setdefault(str(check), []).append(reason)
+        return {check: "; ".join(parts) for check, parts in reasons.items()}

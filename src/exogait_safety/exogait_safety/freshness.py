@@ -1,0 +1,68 @@
+"""The watchdog on the earlier stages: do requests arrive, and are they about the present?"""
+
+import math
+
+from exogait_core.profile import Supervision
+from exogait_core.rig import Rig
+from exogait_safety.findings import Cause, Finding, Severity
+
+# The sync node's default wait for a late stream, in periods, and an allowance for the later stages.
+_SYNC_DEADLINE_PERIODS = 1.5
+_TRANSPORT_S = 0.02
+# How fast the sensors' clock may drift against this computer's.
+_MOST_DRIFT = 0.002
+# Sync spaces frames this closely only while it waits for the sensors' clock to catch up after a pause.
+_STALLED_S = 1e-4
+
+
+def frame_period_s(rig: Rig) -> float:
+    return 1 / min(stream.message_rate_hz for stream in rig.pacing_streams)
+
+
+def request_timeout_s(rig: Rig, supervision: Supervision) -> float:
+    """The profile's timeout, or the longest normal gap between two frames where a slow rig needs more."""
+    period_s = frame_period_s(rig)
+    deadline_s = rig.sync.deadline_s or _SYNC_DEADLINE_PERIODS * period_s
+    return max(supervision.timeout_s, period_s + deadline_s + _TRANSPORT_S)
+
+
+class Freshness:
+    """The sensors' clock may be any clock, so a request's delay is taken against the quickest one so far."""
+
+    def __init__(self, timeout_s: float, latch_after_s: float) -> None:
+        self._timeout_s = timeout_s
+        self._latch_after_s = latch_after_s
+        # When the last fresh request arrived, on the steady clock. Infinite: none has.
+        self.fresh_s = math.inf
+        self.forget_clock()
+
+    def forget_clock(self) -> None:
+        self._least_lag_s = math.inf
+        self._frame_s = self._clock_s = -math.inf
+
+    def silence(self, now_s: float) -> Finding | None:
+        if now_s - self.fresh_s <= self._timeout_s:
+            return None
+        words = (
+            f"no fresh request for {now_s - self.fresh_s:.2f} s: sync, estimator or controller has stalled"
+        )
+        return self._finding(words, now_s)
+
+    def lateness(self, frame_s: float, now_s: float, clock_s: float) -> Finding | None:
+        """Takes a request. `clock_s` is the present on a clock that runs at the pace of the sensors'."""
+        if not frame_s > self._frame_s:
+            return self._finding("a request came twice or out of order", now_s)
+        waited_s = min(max(clock_s - self._clock_s, 0.0), self._timeout_s)
+        self._least_lag_s += waited_s if frame_s - self._frame_s < _STALLED_S else waited_s * _MOST_DRIFT
+        self._least_lag_s = min(self._least_lag_s, clock_s - frame_s)
+        self._frame_s, self._clock_s = frame_s, clock_s
+        if (delay_s := clock_s - frame_s - self._least_lag_s) > self._timeout_s:
+            return self._finding(f"requests arrive {delay_s:.2f} s late", now_s)
+        self.fresh_s = now_s
+        return None
+
+    def _finding(self, detail: str, now_s: float) -> Finding:
+        lasting = now_s - self.fresh_s >= self._latch_after_s
+        return Finding(
+            Cause.STALE_REQUEST, detail, Severity.LATCHES_IF_LASTING if lasting else Severity.INHIBITS
+        )

@@ -1,0 +1,126 @@
+"""The supervisor node: requests in, commands out. Nothing else publishes to the exoskeleton."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from exogait_msgs.msg import AssistRequest as RequestMessage
+from exogait_msgs.msg import Command as CommandMessage
+from exogait_msgs.msg import SafetyState as SafetyMessage
+from std_msgs.msg import Bool, Float64MultiArray
+
+from exogait_core import topics
+from exogait_core.assistance import AssistRequest, Command, Safety
+from exogait_core.pipeline_messages import decode_request
+from exogait_node import qos
+from exogait_node.diagnostics import Level, Status
+from exogait_node.graph_node import GraphNode
+from exogait_node.messages import ENCODER
+from exogait_node.outlet import Outlet, receive
+from exogait_node.runner import run_nodes
+from exogait_node.tuning import expose_settings, profile_parameter
+from exogait_safety.joint_commands import joint_values
+from exogait_safety.supervisor import Supervisor
+
+_LEVELS = {Safety.INHIBITED: Level.WARN, Safety.FAULT: Level.ERROR}
+# A best-effort subscriber may miss any one message.
+_COMMANDS_AT_EXIT = 3
+
+
+class SupervisorNode(GraphNode):
+    def __init__(self, upstream: Outlet[AssistRequest] | None = None) -> None:
+        super().__init__("supervisor")
+        rig, profile = self.rig_parameter(), profile_parameter(self)
+        start_armed = self.parameter(
+            "start_armed", False, "Arm when the checks first pass. Never on a person."
+        )
+        allowed = self.parameter("allow_ros2_control", True, "Publish the profile's ros2_control output.")
+        supervisor = self._supervisor = Supervisor(profile, rig, start_armed=start_armed)
+        expose_settings(
+            self,
+            supervisor.gate,
+            "limits",
+            lambda: "disarm first: limits are fixed while armed" * supervisor.armed,
+        )
+        self._simulated_time = self.get_parameter("use_sim_time").value
+        self._logged = (Safety.DISARMED, "")
+
+        self._commands = self.create_publisher(CommandMessage, topics.COMMAND, qos.PUBLISHER)
+        self._states = self.create_publisher(SafetyMessage, topics.SAFETY, qos.LATCHED_HISTORY)
+        output = self._output = profile.ros2_control if allowed else None
+        if output:
+            self._joints = self.create_publisher(Float64MultiArray, output.topic, qos.PUBLISHER)
+        # Best effort hears any publisher. The others lose nothing, and hear a press from before the start.
+        for quality in (qos.SUBSCRIBER, qos.PUBLISHER, qos.LATCHED):
+            self.listen(Bool, topics.EMERGENCY_STOP, self._on_emergency_stop, quality)
+        receive(self, upstream, RequestMessage, topics.REQUEST, decode_request, self._on_request)
+        self.serve_trigger(topics.ARM, partial(self._operate, supervisor.arm))
+        self.serve_trigger(topics.DISARM, partial(self._operate, supervisor.disarm))
+        self.serve_trigger(topics.STOP, partial(self._operate, supervisor.stop))
+        self.serve_trigger(topics.RESET, partial(self._operate, supervisor.reset))
+        for check, reason in supervisor.checks_off.items():
+            self.get_logger().info(f"the check {check} is off: {reason}")
+
+    def _on_request(self, request: AssistRequest, _message: Any) -> None:
+        simulated_s = self.ros_time_s() if self._simulated_time else None
+        self._send(self._supervisor.step(request, time.monotonic(), simulated_s))
+
+    def _on_emergency_stop(self, message: Bool) -> None:
+        was_armed = self._supervisor.armed
+        self._supervisor.emergency_stop(message.data)
+        self._follow_up(was_armed)
+
+    def _operate(self, action: Callable[[], tuple[bool, str]]) -> tuple[bool, str]:
+        self.after_wake(time.monotonic())
+        was_armed = self._supervisor.armed
+        answer = action()
+        self._follow_up(was_armed)
+        return answer
+
+    def _follow_up(self, was_armed: bool) -> None:
+        if was_armed and not self._supervisor.armed:
+            self._send(self._supervisor.safe_command(time.monotonic()))
+        self._publish_changes()
+
+    def wake_at_s(self) -> float:
+        return self._supervisor.tick_due_s
+
+    def after_wake(self, now_s: float) -> None:
+        if command := self._supervisor.tick(now_s):
+            self._send(command)
+
+    def close(self) -> None:
+        self._supervisor.exit()
+        for _ in range(_COMMANDS_AT_EXIT):
+            self._send(self._supervisor.safe_command(time.monotonic()))
+
+    def _send(self, command: Command) -> None:
+        self._commands.publish(ENCODER.command(command, self.ros_time_s()))
+        if self._output:
+            self._joints.publish(Float64MultiArray(data=joint_values(command, self._output.joints)))
+        self._publish_changes()
+
+    def _publish_changes(self) -> None:
+        for state in self._supervisor.take_changes():
+            self._states.publish(ENCODER.safety(state))
+            if (state.safety, state.cause) != self._logged:
+                self._logged = state.safety, state.cause
+                self.get_logger().info(f"{state.safety}: {state.detail}")
+
+    def diagnose(self, now_s: float) -> list[Status]:
+        supervisor, state = self._supervisor, self._supervisor.state
+        values: dict[str, object] = {"cause": state.cause, "failing now": supervisor.failing}
+        off: dict[str, object] = dict(supervisor.checks_off)
+        return [
+            Status("safety", _LEVELS.get(state.safety, Level.OK), f"{state.safety}: {state.detail}", values),
+            Status("checks", Level.OK, f"off: {', '.join(off)}" if off else "all on", off),
+        ]
+
+
+def main() -> None:
+    run_nodes(lambda: [SupervisorNode()])
+
+
+if __name__ == "__main__":
+    main()

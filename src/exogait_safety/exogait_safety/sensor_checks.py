@@ -1,0 +1,167 @@
+"""Whether each required stream can be believed: on time, finite, in range, and alive."""
+
+import math
+
+from exogait_core.gait import EventKind, GaitState, Mode
+from exogait_core.profile import Supervision
+from exogait_core.rig import LoadUnit, Rig, Stream
+from exogait_core.samples import (
+    ESSENTIAL_CHANNELS,
+    STANDARD_GRAVITY_M_S2,
+    Reading,
+    Sample,
+    StreamKind,
+    StreamStatus,
+)
+from exogait_safety.findings import Cause, Finding, Severity, gravest
+
+# What no working sensor on a person gives. A stream's load_range replaces those of insoles and crutches.
+_INSOLE_RANGES = {
+    LoadUnit.NEWTON: (-200.0, 5000.0),
+    LoadUnit.PASCAL: (-5e4, 3e6),
+    LoadUnit.RAW: (-math.inf, math.inf),
+}
+_RANGES = {
+    StreamKind.CRUTCH: (-500.0, 2000.0),
+    StreamKind.IMU: (-40 * STANDARD_GRAVITY_M_S2, 40 * STANDARD_GRAVITY_M_S2),
+    StreamKind.FERROELECTRET: (-50.0, 50.0),
+}
+_FASTEST_TURN_RAD_S = math.radians(4000)
+_GYRO = slice(3, 6)
+
+# Single bad reads are normal for an HX711 or a BNO055; a stream that is mostly bad is not.
+_MOST_INVALID_SHARE = 0.5
+_INVALID_MEMORY_S = 1.0
+# A foot whose load stays within this share of its usual range is not taking part in the walk.
+_FLAT_SHARE = 0.1
+# Two heel strikes of one leg enclose a whole stride, in which the other foot must have moved.
+_STRIKES_A_STRIDE = 2
+# Nobody leans on a crutch with a force that is constant to the last digit for this long.
+_CRUTCH_STUCK_S = 1.0
+
+_NOT_MOVING = (Mode.UNKNOWN, Mode.STANDING)
+
+
+class SensorChecks:
+    def __init__(self, rig: Rig, supervision: Supervision) -> None:
+        self._watches = [_StreamWatch(s, supervision) for s in rig.streams.values() if s.required]
+
+    def check(self, gait: GaitState) -> Finding | None:
+        return gravest(*[watch.check(gait) for watch in self._watches])
+
+
+class _StreamWatch:
+    def __init__(self, stream: Stream, supervision: Supervision) -> None:
+        self._stream = stream
+        self._timeout_s = stream.stale_after_s
+        self._essential = ESSENTIAL_CHANNELS[stream.kind]
+        self._range = stream.load_range or _RANGES.get(stream.kind) or _INSOLE_RANGES[stream.unit]
+        self._stillness = _Stillness(stream, supervision)
+        self._sample_s = self._valid_s = -math.inf
+        self._invalid_share = 0.0
+
+    def check(self, gait: GaitState) -> Finding | None:
+        reading = gait.frame.readings[self._stream.name]
+        stray = None
+        for sample in reading.new:
+            stray = self._take(sample) or stray
+        still = self._stillness.check(gait)
+        return self._unusable(reading, gait.frame.time_s) or stray or still
+
+    def _take(self, sample: Sample) -> Finding | None:
+        values = sample.values[: self._essential]
+        valid = sample.valid and math.isfinite(sum(values))
+        weight = min(sample.time_s - self._sample_s, self._timeout_s, _INVALID_MEMORY_S) / _INVALID_MEMORY_S
+        self._invalid_share += weight * ((not valid) - self._invalid_share)
+        self._sample_s = sample.time_s
+        if not valid:
+            return None
+        self._valid_s = sample.time_s
+        self._stillness.take(sample.time_s, values)
+        stray = self._out_of_range(values, *self._range)
+        if self._stream.kind is StreamKind.IMU and not stray:
+            return self._out_of_range(sample.values[_GYRO], -_FASTEST_TURN_RAD_S, _FASTEST_TURN_RAD_S)
+        return stray
+
+    def _out_of_range(self, values: tuple[float, ...], least: float, most: float) -> Finding | None:
+        for value in values:
+            if value < least or value > most:
+                return self._failure(Cause.SENSOR_RANGE, f"reads {value:.4g}, outside {least:g} to {most:g}")
+        return None
+
+    def _unusable(self, reading: Reading, time_s: float) -> Finding | None:
+        if reading.status is StreamStatus.NEVER:
+            return self._failure(Cause.SENSOR_TIMEOUT, "has sent nothing yet")
+        if reading.status is StreamStatus.STALE:
+            return self._failure(Cause.SENSOR_TIMEOUT, f"has sent nothing for {reading.age_s:.2f} s")
+        if self._valid_s == -math.inf and reading.usable and not reading.new:
+            return self._take(reading.usable)  # its sample came in a frame from before this watch began
+        if time_s - self._valid_s > self._timeout_s or self._invalid_share > _MOST_INVALID_SHARE:
+            return self._failure(Cause.SENSOR_INVALID, "sends samples that are invalid or not finite")
+        return None
+
+    def _failure(self, cause: Cause, words: str) -> Finding:
+        return Finding(cause, f"{self._stream.name} {words}", Severity.LATCHES_IF_LASTING)
+
+
+class _Stillness:
+    """Tells a stuck or dead sensor from one on a person who stands still.
+
+    Equal values prove nothing alone: insoles read exactly zero in swing and saturate in stance. So a
+    sensor is only blamed while there is other evidence of walking.
+    """
+
+    def __init__(self, stream: Stream, supervision: Supervision) -> None:
+        self._stream = stream
+        self._supervision = supervision
+        self._is_insole = stream.kind is StreamKind.INSOLE
+        self._values: tuple[float, ...] = ()
+        self._same_since_s = self._flat_since_s = self._time_s = 0.0
+        self._strikes = 0
+        # An insole's total load: its extremes while flat and in this stride, and the last two strides' range.
+        self._flat = self._stride = (math.inf, -math.inf)
+        self._ranges = (0.0, 0.0)
+        self._unloaded_below = 0.0
+
+    def take(self, time_s: float, values: tuple[float, ...]) -> None:
+        self._time_s = time_s
+        if values == self._values:
+            return
+        first, self._values, self._same_since_s = not self._values, values, time_s
+        if self._is_insole:
+            total = sum(values)
+            self._stride = min(self._stride[0], total), max(self._stride[1], total)
+            self._flat = min(self._flat[0], total), max(self._flat[1], total)
+            if not first and self._flat[1] - self._flat[0] <= _FLAT_SHARE * min(self._ranges):
+                return
+            self._flat = total, total
+        self._flat_since_s, self._strikes = time_s, 0
+
+    def check(self, gait: GaitState) -> Finding | None:
+        same_s = self._time_s - self._same_since_s
+        if self._stream.kind is StreamKind.CRUTCH:
+            stuck = same_s >= _CRUTCH_STUCK_S and self._values[0] >= self._supervision.crutch_down_n
+            return self._finding("under load", Severity.LATCHES_IF_LASTING) if stuck else None
+        for event in gait.events:
+            if event.kind is EventKind.HEEL_STRIKE and event.side is not self._stream.side:
+                self._end_stride()
+        stuck_s = self._supervision.stuck_s
+        if self._strikes >= _STRIKES_A_STRIDE and self._time_s - self._flat_since_s >= stuck_s:
+            return self._finding("while the wearer took steps", Severity.LATCHES_IF_LASTING)
+        if same_s >= stuck_s and gait.mode not in _NOT_MOVING:
+            return self._finding("while the wearer seems to walk", Severity.INHIBITS)
+        return None
+
+    def _end_stride(self) -> None:
+        least, most = self._stride
+        if not self._strikes and most > least:  # a flat stride must not become the usual one
+            self._ranges = self._ranges[1], most - least
+            self._unloaded_below = least + _FLAT_SHARE * (most - least)
+        self._stride = (math.inf, -math.inf)
+        self._strikes += 1
+
+    def _finding(self, evidence: str, severity: Severity) -> Finding:
+        dead = not any(self._values) or (self._is_insole and sum(self._values) <= self._unloaded_below)
+        cause, words = (Cause.SENSOR_DEAD, "read nothing") if dead else (Cause.SENSOR_STUCK, "not changed")
+        still_s = self._time_s - self._flat_since_s
+        return Finding(cause, f"{self._stream.name} has {words} for {still_s:.1f} s {evidence}", severity)

@@ -1,0 +1,279 @@
+"""The last gate before the exoskeleton. docs/safety.md lists each hazard with its check.
+
+Every check runs on frame time, so the same frames give the same commands offline and live. Only the
+watchdog uses `now_s`, a steady clock.
+"""
+
+import math
+from collections import deque
+from dataclasses import replace
+
+from exogait_core.assistance import AssistRequest, Command, Safety, SafetyState
+from exogait_core.profile import ExosuitLimits, Profile
+from exogait_core.rig import Rig
+from exogait_core.samples import LEGS, StreamKind
+from exogait_core.stages import EpochWatch
+from exogait_safety.body_checks import BodyChecks
+from exogait_safety.coverage import Coverage, sensed_legs
+from exogait_safety.findings import Cause, Finding, Severity, gravest
+from exogait_safety.freshness import Freshness, frame_period_s, request_timeout_s
+from exogait_safety.gait_checks import GaitChecks
+from exogait_safety.gates import PullGate, StepGate
+from exogait_safety.sensor_checks import SensorChecks
+from exogait_safety.states import PUBLISHED_AS, TRANSITIONS, Event, State
+
+# Failing time is forgotten this much slower than it is gathered, so that a flickering sensor latches too.
+_FORGETTING_RATE = 0.25
+_MOST_UNREAD_CHANGES = 1000
+
+_NO_FRAME = Finding(Cause.START, "no frame has arrived yet")
+_PASSING = Finding(Cause.CHECKS_PASS, "every check passes")
+
+
+class Supervisor:
+    """Raises InputError if the profile has a check on whose sensor the rig lacks."""
+
+    def __init__(self, profile: Profile, rig: Rig, *, start_armed: bool = False) -> None:
+        self._profile, self._rig = profile, rig
+        self._supervision = profile.supervision
+        self._coverage = Coverage(profile, rig)
+        self._legs = sensed_legs(rig) if self._coverage.runs(Cause.BOTH_LEGS) else []
+        self.timeout_s = request_timeout_s(rig, profile.supervision)
+        self.gate: PullGate | StepGate
+        if isinstance(profile.limits, ExosuitLimits):
+            self.gate = PullGate(profile.limits, profile, frame_period_s(rig))
+        else:
+            crutches = rig.of_kind(StreamKind.CRUTCH) if self._coverage.runs(Cause.CRUTCHES_DOWN) else []
+            self.gate = StepGate(profile.limits, profile, crutches)
+        self._freshness = Freshness(self.timeout_s, self._supervision.latch_after_s)
+        self._epochs = EpochWatch()
+        self._forget_history()
+
+        self._finding: Finding | None = _NO_FRAME
+        self._emergency_stop_held = False
+        self._time_s = self._frame_now_s = 0.0
+        self._commanded_s = -math.inf
+        self._failing_s = self._clean_s = 0.0
+        self._clean_steps = 0
+        self._state = State.STARTING if start_armed else State.DISARMED
+        detail = _NO_FRAME.detail if start_armed else "not armed yet"
+        self.state = SafetyState(0.0, PUBLISHED_AS[self._state], cause=Cause.START.value, detail=detail)
+        self._changes = deque([self.state], _MOST_UNREAD_CHANGES)
+
+    @property
+    def checks_off(self) -> dict[str, str]:
+        """The checks that do not run, each with the reason."""
+        return self._coverage.off
+
+    @property
+    def failing(self) -> str:
+        """Why arming would be refused now. Empty: every check passes."""
+        return self._finding.detail if self._finding else ""
+
+    @property
+    def armed(self) -> bool:
+        return self._state not in (State.DISARMED, State.FAULT)
+
+    def take_changes(self) -> list[SafetyState]:
+        """Every change of state, cause or posture since the last call, oldest first."""
+        changes = list(self._changes)
+        self._changes.clear()
+        return changes
+
+    def step(self, request: AssistRequest, now_s: float, simulated_s: float | None = None) -> Command:
+        """Answers one request. Under simulated time, which may run at any pace, pass that time too."""
+        frame = request.gait.frame
+        if silence := self._freshness.silence(now_s):  # this process may have been the one that stalled
+            self._watchdog_fails(silence)
+        if self._epochs.jumped(frame):
+            self._forget_history()
+            self._time_s = frame.time_s
+            self._apply(Event.CLOCK_JUMP, Finding(Cause.CLOCK_JUMP, "the sensors' clock jumped"))
+        elapsed_s = max(frame.time_s - self._frame_s, 0.0)
+        self._time_s = self._frame_s = frame.time_s
+        self._frame_now_s = now_s
+
+        late = self._freshness.lateness(frame.time_s, now_s, now_s if simulated_s is None else simulated_s)
+        invalid = self._invalidity(request)
+        finding = invalid or self._check(request, elapsed_s)
+        if finding or not late:
+            self._judge(finding, min(elapsed_s, self.timeout_s))
+        if late:
+            self._watchdog_fails(late)
+
+        command = Command(frame.time_s, frame.sequence, self.timeout_s, self.state.safety)
+        if silence or late or invalid:
+            self.gate.make_safe(command, min(elapsed_s, self.timeout_s))
+        else:
+            self._explain(self.gate.grant(command, request, self._gait.posture, elapsed_s))
+        if self.state.posture is not self._gait.posture:
+            self._publish(replace(self.state, time_s=self._time_s, posture=self._gait.posture))
+        self._commanded_s = now_s
+        return command
+
+    @property
+    def tick_due_s(self) -> float:
+        """When `tick` next has something to send, on the steady clock."""
+        if self._finding and self._finding.cause in (Cause.START, Cause.STALE_REQUEST):
+            return self._commanded_s + self.timeout_s / 2
+        return self._freshness.fresh_s + self.timeout_s
+
+    def tick(self, now_s: float) -> Command | None:
+        """The watchdog. It gives a stream of safe commands while no fresh request arrives, else None."""
+        if now_s <= self.tick_due_s:
+            return None
+        if silence := self._freshness.silence(now_s):
+            self._time_s = self._frame_s + now_s - self._frame_now_s
+            self._watchdog_fails(silence)
+        return self.safe_command(now_s)
+
+    def safe_command(self, now_s: float) -> Command:
+        """The machine's safe state, to be sent without waiting for a frame."""
+        command = Command(self._time_s, 0, self.timeout_s, self.state.safety)
+        self.gate.make_safe(command, min(max(now_s - self._commanded_s, 0.0), self.timeout_s))
+        self._commanded_s = now_s
+        return command
+
+    def arm(self) -> tuple[bool, str]:
+        if self._state is State.FAULT:
+            return False, self._latched()
+        if self.armed:
+            return True, "already armed"
+        if self._finding:
+            return False, f"cannot arm: {self._finding.detail}"
+        self._failing_s = 0.0
+        self.gate.rearm()
+        self._apply(Event.ARM, Finding(Cause.ARM, "armed by the operator"))
+        return True, "armed"
+
+    def disarm(self) -> tuple[bool, str]:
+        if self._state is State.FAULT:
+            return False, self._latched()
+        self._apply(Event.DISARM, Finding(Cause.DISARM, "disarmed by the operator"))
+        return True, "disarmed"
+
+    def stop(self) -> tuple[bool, str]:
+        self._apply(Event.STOP, Finding(Cause.STOP, "stopped by the operator"))
+        return True, "stopped; reset and arm to go on"
+
+    def emergency_stop(self, pressed: bool) -> None:
+        """Pressing latches a fault. Releasing only allows a reset."""
+        self._emergency_stop_held = pressed
+        if pressed:
+            self._apply(Event.STOP, Finding(Cause.EMERGENCY_STOP, "the emergency stop was pressed"))
+
+    def reset(self) -> tuple[bool, str]:
+        if self._emergency_stop_held:
+            return False, "the emergency stop is still pressed; release it (publish false) first"
+        if self._state is not State.FAULT:
+            return True, "there was no fault to reset"
+        self._apply(Event.RESET, Finding(Cause.RESET, "the fault was reset; arm to go on"))
+        return True, "reset; arm to go on"
+
+    def exit(self) -> None:
+        self._apply(Event.DISARM, Finding(Cause.EXIT, "the supervisor has shut down"))
+
+    def _latched(self) -> str:
+        return f"a fault is latched ({self.state.detail}); reset first"
+
+    def _forget_history(self) -> None:
+        self._frame_s = math.inf
+        self._freshness.forget_clock()
+        self._sensors = SensorChecks(self._rig, self._supervision)
+        self._body = BodyChecks(self._rig, self._supervision, self._coverage)
+        self._gait = GaitChecks(self._profile, both_legs=self._coverage.runs(Cause.BOTH_LEGS))
+
+    def _invalidity(self, request: AssistRequest) -> Finding | None:
+        """A request beyond its definition shows a broken stage, so it is not merely clipped."""
+        if request.gait.frame.readings.keys() != self._rig.streams.keys():
+            detail = "the frames are from another rig than the supervisor's"
+        elif not (0 <= request.left_assist <= 1 and 0 <= request.right_assist <= 1):
+            detail = (
+                f"the controller asked for assistance of {request.left_assist} and {request.right_assist}"
+            )
+        elif not (0 < request.support_multiplier < math.inf and 0 < request.speed_scale < math.inf):
+            detail = (
+                f"the controller asked for support {request.support_multiplier}, speed {request.speed_scale}"
+            )
+        elif request.step is not None and request.step not in LEGS:
+            detail = f"the controller asked for a step of {request.step}"
+        else:
+            return None
+        return Finding(Cause.INVALID_REQUEST, detail, Severity.LATCHES)
+
+    def _check(self, request: AssistRequest, elapsed_s: float) -> Finding | None:
+        gait = request.gait
+        return gravest(
+            self._sensors.check(gait),
+            self._body.check(gait),
+            self._gait.check(gait),
+            self.gate.check(gait, elapsed_s),
+            self._low_confidence(request),
+        )
+
+    def _low_confidence(self, request: AssistRequest) -> Finding | None:
+        """Only an estimate that is acted on must be sure: no estimator is while its wearer gets ready."""
+        if not (request.left_assist or request.right_assist or request.step):
+            return None
+        for side, assist in zip(LEGS, (request.left_assist, request.right_assist), strict=True):
+            concerned = assist or request.step or side in self._legs
+            if concerned and not request.gait.leg(side).confidence >= self._supervision.least_confidence:
+                return Finding(Cause.LOW_CONFIDENCE, f"the estimator is unsure of the {side} leg")
+        return None
+
+    def _judge(self, finding: Finding | None, elapsed_s: float) -> None:
+        self._finding = finding
+        gathers = finding is not None and finding.severity is Severity.LATCHES_IF_LASTING
+        if gathers and self._state is not State.STARTING:
+            self._failing_s += elapsed_s
+        else:
+            self._failing_s = max(self._failing_s - _FORGETTING_RATE * elapsed_s, 0.0)
+        if finding:
+            self._fail(finding, lasting=gathers and self._failing_s >= self._supervision.latch_after_s)
+            return
+        self._clean_s += elapsed_s
+        self._clean_steps += self._gait.steps
+        rules = self._supervision
+        clean = self._clean_steps >= rules.clean_steps or self._clean_s >= rules.clean_s
+        self._apply(Event.CLEAN_GAIT if clean else Event.PASSING, _PASSING)
+
+    def _watchdog_fails(self, finding: Finding) -> None:
+        self._finding = finding
+        self._fail(finding, lasting=finding.severity is Severity.LATCHES_IF_LASTING)
+
+    def _fail(self, finding: Finding, *, lasting: bool) -> None:
+        self._clean_s, self._clean_steps = 0.0, 0
+        if finding.severity is Severity.LATCHES:
+            self._apply(Event.FATAL_FAILURE, finding)
+        else:
+            self._apply(Event.LASTING_FAILURE if lasting else Event.FAILING, finding)
+        # A failing sensor usually shows first as odd gait. Name the root cause once it is known.
+        waiting = self.state.safety is Safety.INHIBITED and finding.cause != self.state.cause
+        if waiting and finding.severity > Severity.INHIBITS:
+            self._announce(finding)
+
+    def _explain(self, withheld: Finding | None) -> None:
+        """Tells why an active supervisor holds something back, for as long as it does."""
+        if withheld and withheld.cause != self.state.cause:
+            self._announce(withheld._replace(detail=f"held back: {withheld.detail}"))
+        elif (
+            not withheld
+            and self._state is State.ACTIVE
+            and self.state.cause not in (Cause.ARM, _PASSING.cause)
+        ):
+            self._announce(_PASSING)
+
+    def _apply(self, event: Event, reason: Finding) -> None:
+        if following := TRANSITIONS[self._state].get(event):
+            self._state = following
+            self._announce(reason)
+
+    def _announce(self, reason: Finding) -> None:
+        safety = PUBLISHED_AS[self._state]
+        self._publish(
+            SafetyState(self._time_s, safety, self._gait.posture, reason.cause.value, reason.detail)
+        )
+
+    def _publish(self, state: SafetyState) -> None:
+        self.state = state
+        self._changes.append(state)
