@@ -165,14 +165,8 @@ def set_up(steps: list[Step]) -> None:
 
 
 def command_environment() -> dict[str, str]:
-    environment = dict(os.environ)
     added = json.loads((STATE / "environment.json").read_text()) | {"PATH": str(VENV / "bin")}
-    for key, value in added.items():
-        entries = [*value.split(":"), *environment.get(key, "").split(":")]
-        environment[key] = ":".join(dict.fromkeys(filter(None, entries)))
-    if not STOCK_ROS:
-        environment[toolchain.WHEELS_READY] = "1"
-    return environment
+    return toolchain.prepended(os.environ, added | ({} if STOCK_ROS else {toolchain.WHEELS_READY: "1"}))
 
 
 def main(arguments: list[str]) -> None:

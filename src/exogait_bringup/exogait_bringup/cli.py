@@ -56,7 +56,7 @@ def run(argv: list[str]) -> int:
 
 
 def main() -> NoReturn:
-    # The matrices here are small: a BLAS thread pool only spins, and takes a core from the control loop.
+    # Before NumPy is imported. Batches run in parallel by file, where BLAS threads would only compete.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     sys.exit(run(sys.argv[1:]))

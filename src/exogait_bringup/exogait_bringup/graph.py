@@ -1,9 +1,30 @@
-"""Which nodes make up a graph. The launch files and the command line both start exactly these."""
+"""Which nodes make up a graph. The launch files and the command line both start exactly these.
 
-from dataclasses import dataclass, field
+Each function checks its files and settings first, so that bad input is refused before anything runs.
+"""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
-from exogait_core.rig import load_rig
+from exogait_bringup.devices import check_devices, driver_kinds
+from exogait_bringup.options import GraphOptions
+from exogait_bringup.pipeline import Pipeline
+from exogait_core.errors import InputError
+from exogait_core.profile import load_profile
+from exogait_core.recording import Recording
+from exogait_core.rig import Rig, load_rig, rig_to_text
+from exogait_recording.recording_names import new_recording_folder
+
+STAGES = {
+    "sync": "exogait_sync",
+    "estimator": "exogait_estimators",
+    "controller": "exogait_control",
+    "supervisor": "exogait_safety",
+}
+
+# A rehearsal is armed from the start, so it must have no way to a real exoskeleton.
+_REHEARSAL = {"start_armed": True, "allow_ros2_control": False}
 
 
 @dataclass(frozen=True)
@@ -18,28 +39,83 @@ class NodeSpec:
     respawn: bool = False
     # Its normal end is the end of the graph.
     ends_graph: bool = False
+    # Replaces the node's own name, which is that of its executable.
+    rename: str | None = None
+    environment: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.rename or self.executable
 
     @property
     def node_names(self) -> list[str]:
-        return list(STAGES) if self.executable == "pipeline" else [self.executable]
+        return list(STAGES) if self.executable == "pipeline" else [self.name]
 
 
-STAGES = {
-    "sync": "exogait_sync",
-    "estimator": "exogait_estimators",
-    "controller": "exogait_control",
-    "supervisor": "exogait_safety",
-}
+def hardware_graph(rig: str, options: GraphOptions) -> list[NodeSpec]:
+    """The drivers and the stages. The supervisor starts disarmed, after a respawn too."""
+    stages = _checked_stages(rig, options, {}, respawn=True)
+    return _on_clock(
+        options, [*driver_nodes(rig), *stages, *_operator_nodes(rig, options, always_record=True)]
+    )
+
+
+def selected(nodes: list[NodeSpec], only: str, without: str) -> list[NodeSpec]:
+    """One computer's part of a graph. `only` and `without` list node names, separated by commas."""
+    names = [node.name for node in nodes]
+    wanted, unwanted = (set(text.replace(",", " ").split()) for text in (only, without))
+    if unknown := (wanted | unwanted) - set(names):
+        raise InputError(f"this graph has no node {', '.join(sorted(unknown))}; it has {', '.join(names)}")
+    return [node for node in nodes if node.name in (wanted or names) and node.name not in unwanted]
+
+
+def replay_graph(
+    recording: Recording, playback: dict[str, Any], options: GraphOptions, folder: Path
+) -> list[NodeSpec]:
+    """The stages, fed by the player, whose parameters are `playback`. `folder` takes temporary files."""
+    from exogait_recording.bag_writer import playback_rig
+
+    rig = _saved(playback_rig(recording.rig), folder)
+    nodes = [*_checked_stages(rig, options, _REHEARSAL), *_operator_nodes(rig, options)]
+    parameters = {"rig": rig, "clock": options.use_sim_time, **playback}
+    return _with_source(NodeSpec("exogait_recording", "player", "player_node", parameters), nodes, options)
+
+
+def simulator_graph(rig: str, walk: dict[str, Any], options: GraphOptions, folder: Path) -> list[NodeSpec]:
+    """The simulated walker, whose parameters are `walk`, through the rig's real drivers, and back to it
+    through the simulated exoskeleton. `folder` takes temporary files and the virtual devices."""
+    from exogait_sim.devices import plan_virtual_rig
+
+    if options.use_sim_time:
+        raise InputError("use_sim_time: the simulator runs in real time and publishes no /clock")
+    given = load_rig(rig)
+    check_devices(given)
+    # An absolute topic would leave the namespace.
+    given = replace(
+        given, streams={name: replace(stream, topic=None) for name, stream in given.streams.items()}
+    )
+    virtual, environment = plan_virtual_rig(given, folder)
+    rig = _saved(virtual, folder)
+    nodes = [
+        *(replace(driver, environment=environment) for driver in driver_nodes(rig)),
+        *_checked_stages(rig, options, _REHEARSAL),
+        NodeSpec("exogait_sim", "exoskeleton", "exoskeleton_node", {"profile": options.profile}),
+        *_operator_nodes(rig, options),
+    ]
+    parameters = {"rig": rig, "profile": options.profile, "device_folder": str(folder), **walk}
+    return _with_source(NodeSpec("exogait_sim", "walker", "walker_node", parameters), nodes, options)
 
 
 def driver_nodes(rig: str) -> list[NodeSpec]:
-    """A driver for each kind of stream that has a device, and the trigger unit's if the rig has one."""
+    """A driver for each kind of device in the rig, and the trigger unit's if it has one."""
     loaded = load_rig(rig)
-    kinds = dict.fromkeys(stream.kind for stream in loaded.streams.values() if stream.device is not None)
-    parameters = {"rig": rig}
-    nodes = [NodeSpec(f"exogait_{kind}_driver", f"{kind}_driver", "node", parameters, True) for kind in kinds]
+    check_devices(loaded)
+    nodes = [
+        NodeSpec(f"exogait_{kind}_driver", f"{kind}_driver", "node", {"rig": rig}, respawn=True)
+        for kind in driver_kinds(loaded)
+    ]
     if loaded.trigger is not None:
-        nodes.append(NodeSpec("exogait_insole_driver", "trigger", "trigger_node", parameters, True))
+        nodes.append(NodeSpec("exogait_insole_driver", "trigger", "trigger_node", {"rig": rig}, respawn=True))
     return nodes
 
 
@@ -50,3 +126,54 @@ def stage_nodes(
     if composed:
         return [NodeSpec("exogait_bringup", "pipeline", "composed", parameters, respawn)]
     return [NodeSpec(package, name, "node", parameters, respawn) for name, package in STAGES.items()]
+
+
+def _checked_stages(
+    rig: str, options: GraphOptions, extra: dict[str, Any], *, respawn: bool = False
+) -> list[NodeSpec]:
+    Pipeline(load_rig(rig), load_profile(options.profile), options.estimator, options.model)
+    parameters = {
+        "rig": rig,
+        "profile": options.profile,
+        "estimator": options.estimator or "",
+        "model": str(options.model or ""),
+    }
+    return stage_nodes(parameters | extra, composed=options.composed, respawn=respawn)
+
+
+def _operator_nodes(rig: str, options: GraphOptions, *, always_record: bool = False) -> list[NodeSpec]:
+    nodes = []
+    shared = {"rig": rig, "recordings": str(options.recordings.absolute())}
+    if options.monitor:
+        nodes.append(
+            NodeSpec("exogait_monitor", "monitor", "node", shared | options.monitor.parameters(), True)
+        )
+    if options.record:
+        new_recording_folder(options.recordings, options.record)
+    if always_record or options.monitor or options.record:
+        parameters = shared | {"record": options.record or ""}
+        nodes.append(NodeSpec("exogait_recording", "recorder", "recorder_node", parameters, respawn=True))
+    if options.bag:
+        parameters = {"rig": rig, "bag": str(options.bag.absolute())}
+        nodes.append(
+            NodeSpec("exogait_recording", "recorder", "recorder_node", parameters, rename="run_recorder")
+        )
+    return nodes
+
+
+def _with_source(source: NodeSpec, nodes: list[NodeSpec], options: GraphOptions) -> list[NodeSpec]:
+    awaited = " ".join(name for node in nodes for name in node.node_names)
+    source = replace(source, parameters=source.parameters | {"wait_for": awaited}, ends_graph=True)
+    return [source, *_on_clock(options, nodes)]
+
+
+def _on_clock(options: GraphOptions, nodes: list[NodeSpec]) -> list[NodeSpec]:
+    return [
+        replace(node, parameters=node.parameters | {"use_sim_time": options.use_sim_time}) for node in nodes
+    ]
+
+
+def _saved(rig: Rig, folder: Path) -> str:
+    path = folder / "rig.yaml"
+    path.write_text(rig_to_text(rig), "utf-8")
+    return str(path)

@@ -14,10 +14,14 @@ from types import TracebackType
 import yaml
 
 from exogait_bringup.graph import NodeSpec
+from exogait_core.errors import InputError
 
 RESPAWN_DELAY_S = 1.0
+# The matrices here are small: a BLAS thread pool only spins, and takes a core from the control loop.
+NODE_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 _STOP_PATIENCE_S = 8.0
+_STOP_STAGE = {"supervisor": 0, "pipeline": 0, "recorder": 2}
 _REFUSED_STATUS = 2
 _PR_SET_PDEATHSIG = 1
 
@@ -37,7 +41,7 @@ _Dumper.add_representer(str, lambda dumper, text: dumper.represent_scalar("tag:y
 
 
 class GraphProcesses:
-    """A context manager. Nodes are stopped in the order given: sources first, the recorder last."""
+    """A context manager; `processes` holds them by node name."""
 
     def __init__(
         self,
@@ -46,10 +50,12 @@ class GraphProcesses:
         environment: Mapping[str, str],
         log_level: str = "info",
     ) -> None:
-        self._nodes = {node.executable: node for node in nodes}
+        self._nodes = {node.name: node for node in nodes}
         self._ros_arguments = ["-r", f"__ns:=/{namespace.strip('/')}", "--log-level", log_level]
-        self._environment = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", **environment}
+        self._environment = NODE_ENVIRONMENT | dict(environment)
         self._respawn_at_s: dict[str, float] = {}
+        # Nodes that were killed on purpose.
+        self.left_dead: set[str] = set()
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> "GraphProcesses":
@@ -71,6 +77,7 @@ class GraphProcesses:
         document = {"/**": {"ros__parameters": {"use_sim_time": False} | node.parameters}}
         parameters.write_text(yaml.dump(document, Dumper=_Dumper, allow_unicode=True, width=10**6), "utf-8")
         program = [sys.executable, "-m", f"{node.package}.{node.module}"]
+        rename = ["-r", f"__node:={node.rename}"] if node.rename else []
         parent = os.getpid()
         prctl = ctypes.CDLL(None).prctl
 
@@ -80,8 +87,8 @@ class GraphProcesses:
                 os._exit(1)
 
         self.processes[name] = subprocess.Popen(
-            [*program, "--ros-args", *self._ros_arguments, "--params-file", str(parameters)],
-            env=self._environment,
+            [*program, "--ros-args", *self._ros_arguments, *rename, "--params-file", str(parameters)],
+            env=self._environment | node.environment,
             stdin=subprocess.DEVNULL,
             process_group=0,  # Ctrl-C reaches this process alone, which then stops the nodes in order
             preexec_fn=end_with_parent,
@@ -91,11 +98,13 @@ class GraphProcesses:
         """Respawns what died. True once the node that ends the graph has ended well."""
         for name, process in self.processes.items():
             node, status = self._nodes[name], process.poll()
-            if status is None:
+            if status is None or name in self.left_dead:
                 continue
             if status == 0 and node.ends_graph:
                 return True
-            if not node.respawn or status == _REFUSED_STATUS:
+            if status == _REFUSED_STATUS:
+                raise InputError(f"the {name} node refused its settings")
+            if not node.respawn:
                 raise NodeFailure(f"the {name} node ended with status {status}")
             if name not in self._respawn_at_s:
                 print(
@@ -107,10 +116,18 @@ class GraphProcesses:
         return False
 
     def _stop_all(self) -> None:
-        for process in self.processes.values():
-            if process.poll() is None:
+        # The supervisor goes first, to send its last safe commands and not take the rest for a fault.
+        # The recorders go last, to record that.
+        for stage in range(3):
+            group = [
+                p
+                for name, p in self.processes.items()
+                if _STOP_STAGE.get(self._nodes[name].executable, 1) == stage
+            ]
+            for process in group:
                 process.terminate()
                 process.send_signal(signal.SIGCONT)  # a stopped process would never see the request
+            for process in group:
                 try:
                     process.wait(_STOP_PATIENCE_S)
                 except subprocess.TimeoutExpired:

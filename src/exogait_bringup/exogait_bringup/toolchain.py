@@ -62,6 +62,15 @@ def wheel_environment(prefix: Path) -> dict[str, str]:
     }
 
 
+def prepended(environment: Mapping[str, str], additions: Mapping[str, str]) -> dict[str, str]:
+    """`environment` with each addition at the front of its colon-separated list."""
+    merged = dict(environment)
+    for key, value in additions.items():
+        entries = [*value.split(":"), *merged.get(key, "").split(":")]
+        merged[key] = ":".join(dict.fromkeys(filter(None, entries)))
+    return merged
+
+
 def repair_wheel_includes(python: Path, prefix: Path) -> None:
     """The wheels' CMake files name include folders of the machine that built them."""
     query = "import numpy, sysconfig; print(numpy.get_include()); print(sysconfig.get_path('include'))"

@@ -15,6 +15,7 @@ from exogait_core.gait import (
     Mode,
     Phase,
 )
+from exogait_core.profile import Profile, load_profile
 from exogait_core.rig import Rig, Segment, Stream, load_rig
 from exogait_core.samples import Frame, Reading, Sample, Side, StreamKind, StreamStatus
 from exogait_core.stages import ControlLaw, Estimator
@@ -33,6 +34,7 @@ __all__ = [
     "LegState",
     "Mode",
     "Phase",
+    "Profile",
     "Reading",
     "Rig",
     "Sample",
@@ -41,5 +43,6 @@ __all__ = [
     "Stream",
     "StreamKind",
     "StreamStatus",
+    "load_profile",
     "load_rig",
 ]

@@ -5,14 +5,14 @@ from pathlib import Path
 from exogait_core import topics
 from exogait_core.assistance import Command, Safety
 from exogait_core.gait import GaitState
-from exogait_core.pipeline_messages import decode_command, decode_gait, decode_safety
-from exogait_core.stamps import recording_origin_s
+from exogait_core.pipeline_messages import decode_command, decode_frame, decode_gait, decode_safety
+from exogait_core.stamps import recording_origin_s, stamp_seconds
 from exogait_recording.bag_reader import read_messages
 from exogait_recording.results import ResultWriter
 
 
-def write_results_from_bag(bag: Path, folder: Path, end_s: float) -> list[str]:
-    """Returns the summary. Frames after `end_s` only tell that the source has stopped, and are left out."""
+def write_results_from_bag(bag: Path, folder: Path) -> list[str]:
+    """Returns the summary."""
     answers: dict[int, Command] = {}
     watchdog_commands: list[Command] = []
     for *_, message in read_messages(bag, {f"/{topics.COMMAND}"}):
@@ -29,8 +29,8 @@ def write_results_from_bag(bag: Path, folder: Path, end_s: float) -> list[str]:
             unanswered = watchdog_commands.pop()
         return answers.get(gait.frame.sequence, unanswered)
 
-    origin_s = recording_origin_s(_first_sample_s(bag))
-    with ResultWriter(folder, origin_s) as results:
+    first_s, end_s = _sample_span_s(bag)
+    with ResultWriter(folder, recording_origin_s(first_s)) as results:
         command = Command(0.0, 0, 0.0, Safety.DISARMED)
         for topic, *_, message in read_messages(bag, {f"/{topics.GAIT}", f"/{topics.SAFETY}"}):
             if topic == f"/{topics.SAFETY}":
@@ -42,8 +42,14 @@ def write_results_from_bag(bag: Path, folder: Path, end_s: float) -> list[str]:
         return results.summary()
 
 
-def _first_sample_s(bag: Path) -> float:
-    for *_, message in read_messages(bag, {f"/{topics.GAIT}"}):
-        readings = decode_gait(message).frame.readings.values()
-        return min((sample.time_s for reading in readings for sample in reading.new), default=0.0)
-    return 0.0
+def _sample_span_s(bag: Path) -> tuple[float, float]:
+    """The first sample's time, and that of the last frame with a new one. Later frames are left out of
+    the results, as they only tell that the source has ended."""
+    first_s = end_s = None
+    for *_, message in read_messages(bag, {f"/{topics.FRAME}"}):
+        if message.new_counts.any():
+            end_s = stamp_seconds(message.header.stamp)
+            if first_s is None:
+                readings = decode_frame(message).readings.values()
+                first_s = min(sample.time_s for reading in readings for sample in reading.new)
+    return first_s or 0.0, end_s or 0.0

@@ -1,0 +1,31 @@
+"""A bag or any other recording through the real graph, armed. It has no ros2_control output."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from exogait_bringup.graph import NodeSpec, replay_graph
+from exogait_bringup.launching import argument, describe, is_on, switch
+from exogait_bringup.options import GraphOptions
+from exogait_recording.readers import read_recording
+from launch import LaunchDescription
+
+
+def _graph(values: Mapping[str, str], options: GraphOptions, folder: Path) -> list[NodeSpec]:
+    recording = read_recording(Path(values["recording"]), values["format"] or None)
+    playback = {
+        "recording": values["recording"],
+        "format": values["format"],
+        "plays": 0 if is_on(values, "loop") else 1,
+    }
+    player, *others = replay_graph(recording, playback, options, folder)
+    return [player, *others] if is_on(values, "player") else others
+
+
+def generate_launch_description() -> LaunchDescription:
+    arguments = [
+        argument("recording", None),
+        argument("format", ""),
+        switch("loop", "false", "play the recording over and over"),
+        switch("player", "true", "false leaves the playing to you, such as with `ros2 bag play`"),
+    ]
+    return describe(_graph, arguments, namespace="exogait_replay")

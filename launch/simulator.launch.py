@@ -1,0 +1,21 @@
+"""A simulated walker and exoskeleton around the real graph, armed. It has no ros2_control output."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from exogait_bringup.graph import NodeSpec, simulator_graph
+from exogait_bringup.launching import argument, describe, whole_number
+from exogait_bringup.options import GraphOptions
+from launch import LaunchDescription
+
+
+def _graph(values: Mapping[str, str], options: GraphOptions, folder: Path) -> list[NodeSpec]:
+    return simulator_graph(
+        values["rig"], {"seconds": float(whole_number(values, "seconds"))}, options, folder
+    )
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe(
+        _graph, [argument("rig", "simulated"), argument("seconds", "60")], namespace="exogait_demo"
+    )

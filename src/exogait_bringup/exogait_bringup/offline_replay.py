@@ -1,0 +1,46 @@
+"""Runs a recording through the pipeline as fast as it goes, and writes the results."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+from exogait_bringup.pipeline import Outcome, Pipeline
+from exogait_core import topics
+from exogait_core.pipeline_messages import PipelineEncoder
+from exogait_core.recording import Recording
+from exogait_recording.results import BAG_FOLDER, ResultWriter
+
+
+def replay_offline(recording: Recording, pipeline: Pipeline, folder: Path, *, with_bag: bool) -> list[str]:
+    """Returns the summary."""
+    with ExitStack() as stack:
+        results = stack.enter_context(ResultWriter(folder))
+        bag = _OutcomeBag(recording, folder / BAG_FOLDER, stack) if with_bag else None
+        for outcome in pipeline.run(recording):
+            results.add(outcome.request.gait, outcome.command)
+            for state in outcome.safety_changes:
+                results.add_safety(state)
+            if bag:
+                bag.add(outcome)
+        return results.summary()
+
+
+class _OutcomeBag:
+    """The topics that the live graph would have published."""
+
+    def __init__(self, recording: Recording, folder: Path, stack: ExitStack) -> None:
+        from exogait_recording.bag_types import BAG_TYPES
+        from exogait_recording.bag_writer import BagWriter, write_sensors
+
+        self._encoder = PipelineEncoder(BAG_TYPES)
+        self._bag = stack.enter_context(BagWriter(folder))
+        write_sensors(recording, self._bag)
+
+    def add(self, outcome: Outcome) -> None:
+        time_s = outcome.request.gait.frame.time_s
+        request = self._encoder.request(outcome.request)
+        self._bag.write(topics.FRAME, request.gait.frame, time_s)
+        self._bag.write(topics.GAIT, request.gait, time_s)
+        self._bag.write(topics.REQUEST, request, time_s)
+        self._bag.write(topics.COMMAND, self._encoder.command(outcome.command, time_s), time_s)
+        for state in outcome.safety_changes:
+            self._bag.write(topics.SAFETY, self._encoder.safety(state), time_s)

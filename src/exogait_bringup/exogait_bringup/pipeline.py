@@ -1,0 +1,47 @@
+"""The stages after sync, called one after the other with no ROS."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from exogait_control.registry import create_control_law
+from exogait_core.assistance import AssistRequest, Command, SafetyState
+from exogait_core.profile import Profile
+from exogait_core.recording import Recording
+from exogait_core.rig import Rig
+from exogait_core.samples import Frame
+from exogait_core.stages import EpochWatch
+from exogait_estimators.registry import create_estimator
+from exogait_safety.supervisor import Supervisor
+from exogait_sync.offline import frames_of
+
+
+class Outcome(NamedTuple):
+    """What one frame led to. The request holds the gait state, and that the frame."""
+
+    request: AssistRequest
+    command: Command
+    safety_changes: list[SafetyState]
+
+
+class Pipeline:
+    """Armed from the start. Building one raises `InputError` unless rig, profile and estimator fit."""
+
+    def __init__(
+        self, rig: Rig, profile: Profile, estimator: str | None = None, model: Path | None = None
+    ) -> None:
+        self._estimator = create_estimator(estimator, rig, model)
+        self._law = create_control_law(profile, rig)
+        self._supervisor = Supervisor(profile, rig, start_armed=True)
+        self._epochs = EpochWatch()
+
+    def step(self, frame: Frame) -> Outcome:
+        if self._epochs.jumped(frame):
+            self._estimator.reset()
+            self._law.reset()
+        request = self._law.step(self._estimator.step(frame))
+        command = self._supervisor.step(request, frame.time_s)
+        return Outcome(request, command, self._supervisor.take_changes())
+
+    def run(self, recording: Recording) -> Iterator[Outcome]:
+        return map(self.step, frames_of(recording))
