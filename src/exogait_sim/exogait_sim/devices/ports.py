@@ -1,0 +1,69 @@
+"""The device ends of a serial port and of a UDP link."""
+
+import os
+import socket
+import tty
+from contextlib import suppress
+from pathlib import Path
+
+from exogait_transport.device_settings import LOOPBACK
+
+
+class PtyPort:
+    """A pseudo-terminal under a fixed name, which can be unplugged."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._ends: tuple[int, int] | None = None
+        self._pending = b""
+
+    def open(self) -> None:
+        if self._ends is None:
+            self._ends = device, host = os.openpty()
+            tty.setraw(host)
+            os.set_blocking(device, False)
+            self._path.unlink(missing_ok=True)
+            # If this process is killed, a link to /dev/pts would soon lead to somebody's terminal.
+            self._path.symlink_to(f"/proc/{os.getpid()}/fd/{host}")
+
+    def close(self) -> None:
+        if self._ends is not None:
+            self._path.unlink(missing_ok=True)
+            for end in self._ends:
+                os.close(end)
+            self._ends = None
+
+    def send(self, data: bytes) -> None:
+        self._pending += data
+
+    def flush(self) -> None:
+        """What a host that is not reading has no room for is lost, as on a real port."""
+        data, self._pending = self._pending, b""
+        if data and self._ends is not None:
+            with suppress(BlockingIOError):
+                os.write(self._ends[0], data)
+
+
+class UdpPort:
+    """Sends to this computer only."""
+
+    def __init__(self, port: int) -> None:
+        self._port = port
+        self._socket: socket.socket | None = None
+
+    def open(self) -> None:
+        if self._socket is None:
+            self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+            self._socket.bind((LOOPBACK, 0))
+
+    def close(self) -> None:
+        if self._socket is not None:
+            self._socket.close()
+            self._socket = None
+
+    def send(self, data: bytes) -> None:
+        if self._socket is not None:
+            self._socket.sendto(data, (LOOPBACK, self._port))
+
+    def flush(self) -> None:
+        """Each datagram has left already."""
