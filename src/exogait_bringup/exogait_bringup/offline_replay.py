@@ -21,7 +21,8 @@ def replay_offline(recording: Recording, pipeline: Pipeline, folder: Path, *, wi
                 results.add_safety(state)
             if bag:
                 bag.add(outcome)
-        return results.summary()
+        off = [f"The check {check} was off: {reason}." for check, reason in pipeline.checks_off.items()]
+        return [*results.summary(), *off]
 
 
 class _OutcomeBag:

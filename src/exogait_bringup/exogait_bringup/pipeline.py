@@ -34,6 +34,7 @@ class Pipeline:
         self._law = create_control_law(profile, rig)
         self._supervisor = Supervisor(profile, rig, start_armed=True)
         self._epochs = EpochWatch()
+        self.checks_off = self._supervisor.checks_off
 
     def step(self, frame: Frame) -> Outcome:
         if self._epochs.jumped(frame):

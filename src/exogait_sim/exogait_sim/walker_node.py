@@ -12,6 +12,7 @@ from rclpy.serialization import deserialize_message
 
 from exogait_core import topics
 from exogait_core.assistance import ExoskeletonState
+from exogait_core.gait import Mode
 from exogait_core.pipeline_messages import decode_exoskeleton, decode_frame
 from exogait_core.profile import Machine
 from exogait_core.rig import Stream
@@ -24,7 +25,8 @@ from exogait_node.source_node import SourceNode
 from exogait_node.tuning import profile_parameter
 from exogait_sim.demo_fault import DemoFault
 from exogait_sim.devices import VirtualDevices
-from exogait_sim.walker import demo_walker
+from exogait_sim.gaits import Activity
+from exogait_sim.walker import Walker, demo_walker, usual_gait
 
 _SENSOR_PATIENCE_S = 90.0
 _LOOK_PERIOD_S = 0.02
@@ -44,7 +46,9 @@ class WalkerNode(SourceNode):
         fault = self.parameter("fault", "", "The failure to cause half way. Empty: none.")
         self._fault = DemoFault(fault, rig, folder, self._seconds / 2) if fault else None
         self._step_gated = profile.machine is Machine.RIGID
-        self._waiting = demo_walker(rig, 0.0)
+        self._waiting = Walker(
+            [Activity(Mode.STANDING, math.inf)], usual_gait(rig), body_mass_kg=rig.body_mass_kg
+        )
         self._walker = demo_walker(rig, self._seconds, step_gated=self._step_gated)
         self._walk_from_s = math.inf
         self._frame: bytes | None = None
