@@ -3,15 +3,11 @@
 from pathlib import Path
 
 from exogait_core.rig import Rig
-from exogait_core.samples import StreamKind
-from exogait_estimators.contact import ContactDetector
-from exogait_estimators.feet import FootEstimator, FootFeed, foot_streams, refuse_model
+from exogait_estimators import contact, ferroelectret, imu_rules
+from exogait_estimators.feet import FootEstimator, refuse_model
 
 
 class FusionEstimator(FootEstimator):
     def __init__(self, rig: Rig, model: Path | None = None) -> None:
         refuse_model(model, "fusion")
-        insoles = foot_streams(rig, StreamKind.INSOLE)
-        super().__init__(
-            {side: FootFeed(stream, ContactDetector(stream)) for side, stream in insoles.items()}
-        )
+        super().__init__(imu_rules.foot_feeds(rig) | ferroelectret.foot_feeds(rig) | contact.foot_feeds(rig))

@@ -1,0 +1,210 @@
+"""One foot's heel strike and toe-off from its insole's total load.
+
+A level is a load above the floor, as a share of the span that `LoadRange` has learned.
+
+- Heel strike is the corner where the load starts to rise. It is known at once when the rise is an impact and
+  the swing has had its usual length; any other rise has to last, which a loose sensor's peak does not.
+- Toe-off is where the falling load reaches the floor or, within a walk, comes to rest just above it.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
+
+from exogait_core.filters import crossing_time
+from exogait_core.gait import EventKind, Phase
+from exogait_core.layout import Zone
+from exogait_core.rig import Stream
+from exogait_core.samples import Sample
+from exogait_core.settings import setting
+from exogait_estimators.contact_range import IMPACT_PER_S, LONGEST_SWING_S, SLOPE_LAG_S, LoadRange, Point
+
+Detection = tuple[EventKind, float]
+_Follow = Callable[[Point, float], Detection | None]
+
+_FOREFOOT = (Zone.LATERAL_FOREFOOT, Zone.MEDIAL_FOREFOOT, Zone.FOREFOOT, Zone.TOE)
+_STRIDES_KEPT = 3
+_SHORTEST_STANCE_S = 0.2
+_SHORTEST_SWING_S = 0.12
+# Shares of the usual length, before which a stance or swing ends early and after which it is overdue.
+_EARLY, _OVERDUE = 0.65, 2.0
+_LEAST_OVERDUE_SWING_S = 0.9
+# Where samples are closer than this, a change that lasts for one of them is not a foot's.
+_GLITCH_S = 0.025
+
+# Levels: a foot over _LOADED is surely on the ground, and one under _LIGHT may be off it.
+_HALF, _LOADED, _LIGHT = 0.5, 0.35, 0.2
+# A fall has come to rest when its slope is this share of its steepest, if that was no mere shift of weight.
+_REST_SHARE = 0.15
+_LEAST_FALL_PER_S = 1.5
+# A rest is doubtful at a level that the steepest fall would have taken longer than this to clear.
+_DOUBT_PER_FALL = 0.02
+_FASTEST_FALL_PER_S = 40.0
+# A rise starts where its slope passes this share of its steepest.
+_CORNER_SHARE = 0.4
+_LONGEST_RISE_S = 1.0
+_MOST_RIPPLE = 0.2
+_GENTLE_MARGIN = 1.5
+
+
+@dataclass(frozen=True)
+class ContactSettings:
+    strike_level: float = setting(0.1, above=0, at_most=0.3, doc="the least rise of a heel strike")
+    lift_level: float = setting(0.04, above=0, at_most=0.15, doc="a foot under this level is in the air")
+    confirm_s: float = setting(0.1, at_least=0, at_most=0.5, doc="how long a doubtful change must last")
+
+
+class _Usual:
+    """The median of the last few values; NaN before the first."""
+
+    def __init__(self) -> None:
+        self._values: deque[float] = deque(maxlen=_STRIDES_KEPT)
+        self.value = math.nan
+
+    def add(self, value: float) -> None:
+        self._values.append(value)
+        self.value = median(self._values)
+
+
+class ContactDetector:
+    def __init__(self, stream: Stream, settings: ContactSettings) -> None:
+        self._stream, self._settings = stream, settings
+        self._heel = stream.layout.indices(Zone.HEEL) if stream.layout else ()
+        self._forefoot = stream.layout.indices(*_FOREFOOT) if stream.layout else ()
+        self.reset()
+
+    def reset(self) -> None:
+        self._range = LoadRange(self._stream)
+        self._stance_s, self._swing_s, self._ripple = _Usual(), _Usual(), _Usual()
+        self._ripple.add(0.0)
+        self._always_drops = False
+        self.interrupt()
+
+    def interrupt(self) -> None:
+        self._range.interrupt()
+        self._enter(self._find_stance, Phase.UNKNOWN, -math.inf)
+
+    def update(self, sample: Sample) -> Detection | None:
+        values, loads = sample.values, self._range
+        heelward = sum([values[i] for i in self._heel]) - sum([values[i] for i in self._forefoot])
+        point = loads.add(sample.time_s, sum(values), heelward)
+        if loads.ends_missed_swing(point, self._event_s):
+            return self._strike(self._corner_s(point))
+        return self._follow(point, (point.load - loads.floor) / loads.span) if loads.span else None
+
+    def _enter(self, follow: _Follow, phase: Phase, event_s: float) -> None:
+        self._follow, self._event_s = follow, event_s
+        self.phase, self.confidence = phase, float(phase is not Phase.UNKNOWN)
+        self._pending_s = math.inf  # since when the load has spoken for the next event
+        self._dropped = False
+        self._peak, self._steepest_fall_per_s, self._least_level = -math.inf, 0.0, math.inf
+
+    def _find_stance(self, point: Point, level: float) -> Detection | None:
+        if level < _LOADED:
+            return None
+        loads, first = self._range, self._range.trace[0]
+        began_in_swing = first.load < loads.floor + _HALF * (point.load - loads.floor)
+        if began_in_swing and point.time_s - first.time_s < _LEAST_OVERDUE_SWING_S:
+            return self._strike(self._corner_s(point))
+        self._enter(self._follow_stance, Phase.STANCE, -math.inf)
+        return None
+
+    def _follow_stance(self, point: Point, level: float) -> Detection | None:
+        lasted_s = point.time_s - self._event_s
+        fall_per_s = -point.slope_per_s / self._range.span
+        self._peak = max(self._peak, point.load)
+        self._steepest_fall_per_s = 0.0 if level > _HALF else max(self._steepest_fall_per_s, fall_per_s)
+        if level > _LIGHT or lasted_s < _SHORTEST_STANCE_S:
+            self._pending_s, self._dropped = math.inf, False
+            return None
+        if level < self._settings.lift_level:
+            if self._pending_s == math.inf:
+                self._reach_floor(point)
+            doubtful = self._dropped
+        else:
+            in_walk = lasted_s < _OVERDUE * self._stance_s.value
+            steep = self._steepest_fall_per_s > _LEAST_FALL_PER_S
+            resting = in_walk and steep and fall_per_s < _REST_SHARE * self._steepest_fall_per_s
+            self._pending_s = min(self._pending_s, point.time_s - SLOPE_LAG_S) if resting else math.inf
+            doubtful = level > _DOUBT_PER_FALL * self._steepest_fall_per_s
+        doubtful = doubtful or lasted_s < _EARLY * self._stance_s.value
+        if point.time_s - self._pending_s < (self._settings.confirm_s if doubtful else 0.0):
+            return None
+        return self._lift(self._pending_s)
+
+    def _reach_floor(self, point: Point) -> None:
+        loads, before = self._range, self._range.trace[-2]
+        lift_load = loads.floor + self._settings.lift_level * loads.span
+        self._pending_s = crossing_time(before.time_s, before.load, point.time_s, point.load, lift_load)
+        fall = (before.load - point.load) / loads.span
+        self._dropped = fall > max(_LOADED, _FASTEST_FALL_PER_S * (point.time_s - before.time_s))
+
+    def _lift(self, off_s: float) -> Detection | None:
+        # An insole that loses power drops to zero faster than a foot unloads. A foot switch always does.
+        failed, self._always_drops = self._dropped and not self._always_drops, self._dropped
+        if failed:
+            self._enter(self._find_stance, Phase.UNKNOWN, -math.inf)
+            return None
+        if self._event_s > -math.inf:
+            self._stance_s.add(off_s - self._event_s)
+        self._range.learn_peak(self._peak)
+        self._enter(self._follow_swing, Phase.SWING, off_s)
+        return EventKind.TOE_OFF, off_s
+
+    def _follow_swing(self, point: Point, level: float) -> Detection | None:
+        time_s, loads = point.time_s, self._range
+        lasted_s = time_s - self._event_s
+        if lasted_s > LONGEST_SWING_S:
+            self._enter(self._find_stance, Phase.UNKNOWN, -math.inf)
+            return None
+        if lasted_s > _LEAST_OVERDUE_SWING_S and lasted_s > _OVERDUE * self._swing_s.value:
+            self.phase, self.confidence = Phase.UNKNOWN, 0.0
+        self._least_level = min(self._least_level, level)
+        rise = level - max(self._least_level, 0.0)
+        least_rise = self._settings.strike_level + self._ripple.value
+        impact = point.slope_per_s > IMPACT_PER_S * loads.span
+        if rise < least_rise * (1.0 if impact or self._pending_s < time_s else _GENTLE_MARGIN):
+            self._pending_s = math.inf
+            return None
+        self._pending_s = min(self._pending_s, time_s)
+        early = lasted_s < _SHORTEST_SWING_S or lasted_s < _EARLY * self._swing_s.value
+        if early or not (impact or rise > _LOADED):
+            if time_s - self._pending_s < self._settings.confirm_s:
+                return None
+        elif time_s == self._pending_s and time_s - loads.trace[-2].time_s < _GLITCH_S:
+            return None
+        on_s = self._corner_s(point)
+        self._learn_swing(on_s)
+        return self._strike(on_s)
+
+    def _learn_swing(self, on_s: float) -> None:
+        self._swing_s.add(on_s - self._event_s)
+        if swing := [point.load for point in self._range.since(self._event_s) if point.time_s < on_s]:
+            floor = median(swing)
+            self._range.learn_floor(floor)
+            self._ripple.add(min(_MOST_RIPPLE, (max(swing[len(swing) // 2 :]) - floor) / self._range.span))
+
+    def _strike(self, on_s: float) -> Detection:
+        self._enter(self._follow_stance, Phase.STANCE, on_s)
+        return EventKind.HEEL_STRIKE, on_s
+
+    def _crossing_s(self, level: float) -> float:
+        loads = self._range
+        before, after = loads.trace[-2], loads.trace[-1]
+        return crossing_time(*before[:2], *after[:2], loads.floor + level * loads.span)
+
+    def _corner_s(self, end: Point) -> float:
+        """When the rise to `end` began: between the last sample before the corner and the first after it."""
+        points = self._range.since(max(self._event_s, end.time_s - _LONGEST_RISE_S))
+        below = end.load - self._settings.strike_level * self._range.span
+        chords_per_s = [(end.load - p.load) / (end.time_s - p.time_s) for p in points if p.load <= below]
+        if not chords_per_s:
+            return points[0].time_s
+        slope_per_s = _CORNER_SHARE * max(chords_per_s)
+        before, after = min(
+            pairwise(points), key=lambda pair: pair[0].load + slope_per_s * (end.time_s - pair[0].time_s)
+        )
+        return (before.time_s + after.time_s) / 2

@@ -1,0 +1,146 @@
+"""Learns what an insole reads in the air and under the wearer, whatever its unit, offset and drift."""
+
+import math
+from collections import deque
+from itertools import pairwise, takewhile
+from statistics import median
+from typing import NamedTuple
+
+from exogait_core.filters import WindowMax, WindowMin
+from exogait_core.rig import LoadUnit, Stream
+
+LONGEST_SWING_S = 3.5
+# A load that rises this many spans a second is an impact. Nobody shifts weight so fast.
+IMPACT_PER_S = 4.0
+# Slopes are taken over this long, so they show a corner about this late.
+SLOPE_LAG_S = 0.025
+
+_TRACE_S = LONGEST_SWING_S + 1.0
+_STRIDES_KEPT = 3
+# A total that surely is a foot on the ground: in newtons, or as a share of one cell's range.
+_SURE_LOAD_N = 100.0
+_SURE_LOAD_OF_RANGE = 0.1
+# A step spans at least this share of that, and of the steps before it.
+_LEAST_SPAN_SHARE = 0.2
+# A change is real when it is this many times the lower quartile of the changes from sample to sample.
+_NOISE_MARGIN = 12.0
+
+# What tells a swing from a shift of weight. Levels are shares of the way from a valley's floor to the top.
+_BOTTOM, _LOW, _HALF = 0.1, 0.25, 0.5
+_LEAST_BOTTOM_S = 0.15
+_LEAST_FLATNESS = 0.55  # time at the bottom over time under half; a sine wave has 0.5
+_NEAR_ZERO = 0.04
+_LEAST_ROLL = 0.3
+
+
+class Point(NamedTuple):
+    time_s: float
+    load: float
+    slope_per_s: float
+    heelward: float  # the heel's load minus the forefoot's
+
+
+class LoadRange:
+    """`floor` is the load in swing, and `span` how much a stance adds; it is 0 until something is known.
+
+    Both follow the strides that the detector finds. Where it finds none, as at the start or after a jump of
+    the offset, a valley in the load that has the shape of a swing sets them anew.
+    """
+
+    def __init__(self, stream: Stream) -> None:
+        self.trace: deque[Point] = deque()
+        self._slope_window: deque[tuple[float, float]] = deque()
+        self._highest, self._lowest = WindowMax(_TRACE_S), WindowMin(_TRACE_S)
+        self._floors: deque[float] = deque(maxlen=_STRIDES_KEPT)
+        self._spans: deque[float] = deque(maxlen=_STRIDES_KEPT)
+        self._zero, self._sure_load = _nominal_range(stream)
+        self.floor, self.span = self._zero, 0.0
+        self._valley_s = math.inf
+
+    def interrupt(self) -> None:
+        self.trace.clear()
+        self._slope_window.clear()
+        self._valley_s = math.inf
+
+    def add(self, time_s: float, load: float, heelward: float) -> Point:
+        window, trace = self._slope_window, self.trace
+        while len(window) > 1 and window[1][0] <= time_s - SLOPE_LAG_S:
+            window.popleft()
+        slope_per_s = (load - window[0][1]) / (time_s - window[0][0]) if window else 0.0
+        window.append((time_s, load))
+        trace.append(point := Point(time_s, load, slope_per_s, heelward))
+        while trace[0].time_s < time_s - _TRACE_S:
+            trace.popleft()
+        return point
+
+    def ends_missed_swing(self, point: Point, last_event_s: float) -> bool:
+        """Call it for every point. After True, the range is that swing's."""
+        time_s, load = point.time_s, point.load
+        high, low = self._highest.step(time_s, load), self._lowest.step(time_s, load)
+        if not self._spans and 0 < self._sure_load < high - self.floor:
+            self.span = high - self.floor
+        if load < low + _HALF * (high - low):
+            self._valley_s = min(self._valley_s, time_s)
+            return False
+        start_s, self._valley_s = self._valley_s, math.inf
+        return last_event_s < start_s < time_s - _LEAST_BOTTOM_S and self._learn_valley(start_s, low, high)
+
+    def since(self, start_s: float) -> list[Point]:
+        """The kept points from that time on, oldest first."""
+        return list(takewhile(lambda point: point.time_s >= start_s, reversed(self.trace)))[::-1]
+
+    def learn_floor(self, load: float) -> None:
+        self._floors.append(load)
+        self.floor = median(self._floors)
+
+    def learn_peak(self, load: float) -> None:
+        self._spans.append(max(load - self.floor, _LEAST_SPAN_SHARE * self.span))
+        self.span = median(self._spans)
+
+    def _learn_valley(self, start_s: float, low: float, high: float) -> bool:
+        valley = self.since(start_s)
+        floor = _lower_quartile([point.load for point in valley])
+        span = high - floor
+        known_span = self.span if len(self._spans) == _STRIDES_KEPT else 0.0
+        if span <= _LEAST_SPAN_SHARE * max(self._sure_load, known_span) or floor - low > _LOW * span:
+            return False
+        if not self._is_swing(valley, floor, span):
+            return False
+        self._floors.clear()
+        self._spans.clear()
+        self.span = 0.0
+        self.learn_floor(floor)
+        self.learn_peak(high)
+        return True
+
+    def _is_swing(self, valley: list[Point], floor: float, span: float) -> bool:
+        """Weight shifts are round. A swing ends in an impact, or is flat and either empty or rolled into."""
+        first, last = valley[0], valley[-1]
+        bottom = [(a, b) for a, b in pairwise(valley) if a.load <= floor + _BOTTOM * span]
+        bottom_s = sum(b.time_s - a.time_s for a, b in bottom)
+        if bottom_s < _LEAST_BOTTOM_S:
+            return False
+        changes = [abs(b.load - a.load) for a, b in pairwise(self.trace)]
+        noise = _NOISE_MARGIN * _lower_quartile(changes)
+        if not self._sure_load and span < _NOISE_MARGIN * min(filter(None, changes), default=math.inf):
+            return False  # the last digit flickers
+        steepest_per_s = max(point.slope_per_s for point in self.since(bottom[-1][1].time_s))
+        if steepest_per_s > max(IMPACT_PER_S * span, noise / SLOPE_LAG_S):
+            return True
+        flat = bottom_s > _LEAST_FLATNESS * (last.time_s - first.time_s) and span > noise
+        empty = abs(floor - self._zero) < _NEAR_ZERO * span
+        return flat and (empty or last.heelward - first.heelward > _LEAST_ROLL * span)
+
+
+def _lower_quartile(values: list[float]) -> float:
+    return sorted(values)[len(values) // 4]
+
+
+def _nominal_range(stream: Stream) -> tuple[float, float]:
+    """The total of an unloaded insole, and how much more is surely a foot; 0 where the rig does not tell."""
+    if stream.unit is LoadUnit.NEWTON:
+        return 0.0, _SURE_LOAD_N
+    if stream.load_range is None:
+        return 0.0, 0.0
+    least, greatest = stream.load_range
+    return len(stream.channels) * least, _SURE_LOAD_OF_RANGE * (greatest - least)
