@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from exogait_analysis.text import counted, number, printable
+from exogait_analysis.text import counted, duration, number, printable
 
 
 def render_page(template: str, **context: Any) -> str:
@@ -25,7 +25,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         finalize=_finalize,
     )
-    environment.filters |= {"number": number, "counted": counted}
+    environment.filters |= {"number": number, "counted": counted, "duration": duration}
     return environment
 
 

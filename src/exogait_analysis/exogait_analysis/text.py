@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 MISSING = "\N{EN DASH}"
 
@@ -10,6 +11,7 @@ MISSING = "\N{EN DASH}"
 _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _LINE_BREAKS = re.compile("[\t-\r]+")
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_MOST_LISTED = 8
 
 
 def printable(text: str) -> str:
@@ -37,3 +39,16 @@ def number(value: float | None, digits: int = 1, signed: bool = False) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Iterable[str]) -> str:
+    """Joins names as a sentence does, and counts those beyond the first few."""
+    shown = list(names)
+    if len(shown) > _MOST_LISTED:
+        shown[_MOST_LISTED - 1 :] = [f"{len(shown) - _MOST_LISTED + 1} more"]
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def duration(time_s: float) -> str:
+    minutes, seconds = divmod(round(time_s), 60)
+    return f"{minutes} min {seconds} s" if minutes else f"{time_s:.1f} s"

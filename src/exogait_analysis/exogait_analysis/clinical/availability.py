@@ -1,0 +1,88 @@
+"""Why a parameter has no value."""
+
+from exogait_analysis.clinical.analysis import Analysis
+from exogait_analysis.clinical.insoles import REGIONS, Insole
+from exogait_analysis.clinical.parameters import Group, Parameter
+from exogait_analysis.clinical.standing import PLATE_COP, SHORTEST_STAND_BESIDE_GAIT_S, SHORTEST_STAND_S
+from exogait_analysis.clinical.strides import kept
+from exogait_core.rig import LoadUnit
+from exogait_core.samples import LEGS, Side
+
+NO_CRUTCH = "The recording has no crutch sensor."
+NO_ASSISTANCE = "The recording holds no commands to an exoskeleton."
+NO_GAIT = "No gait was found."
+_NO_MASS = "The body mass is unknown: give it with --body-mass-kg."
+_BOTH_FEET = "It needs strides in which the steps of both feet were seen."
+
+
+def stride_reason(analysis: Analysis, parameter: Parameter, side: Side) -> str:
+    if not analysis.strides:
+        return NO_GAIT
+    if side not in analysis.feet:
+        return f"The {side} foot has no sensor."
+    if not kept(analysis.strides, side):
+        return f"The {side} foot has no usable stride."
+    if parameter.group is Group.TIMING:
+        return _BOTH_FEET
+    if parameter.group is Group.ASSISTANCE:
+        return NO_ASSISTANCE
+    if side not in analysis.insoles:
+        return "It needs a pressure insole."
+    insole = analysis.insoles[side]
+    if analysis.feet[side].stream is not insole.stream:
+        return f"The {side} insole shows no steps."
+    if parameter.group is Group.COP:
+        return cop_reason(insole)
+    if parameter.key == "peak_pressure_kpa":
+        return "The insole does not measure calibrated pressure."
+    if parameter.key.removesuffix("_load_percent") in REGIONS:
+        return (
+            "The layout places no cell there."
+            if insole.regions
+            else "The layout does not say where cells are."
+        )
+    return _NO_MASS if insole.in_newtons else "The insole does not measure calibrated force."
+
+
+def cop_reason(insole: Insole) -> str:
+    if insole.cop is None and insole.layout.has_positions and len(insole.layout.cells) > 1:
+        return "The layout is not metric and states no length."
+    if insole.cop is None:
+        return "The positions of the insole's cells are unknown."
+    if not insole.cop.is_planar:
+        return "The file gives the CoP as shares of the insole's length and width, and not the insole's size."
+    if not insole.layout.metric:
+        return "The layout is not metric, so the CoP is in percent of the insole's length."
+    return "Too few loaded samples, or only one cell under load."
+
+
+def walk_reason(analysis: Analysis, parameter: Parameter) -> str:
+    if not analysis.strides:
+        return NO_GAIT
+    if parameter.key.startswith(("phase", "step_count")) and not all(kept(analysis.strides, s) for s in LEGS):
+        return _BOTH_FEET
+    return "There are too few usable strides."
+
+
+def crutch_reason(analysis: Analysis, parameter: Parameter, side: Side) -> str:
+    if side not in analysis.crutches:
+        return f"The {side} crutch has no sensor."
+    if not analysis.crutches[side].loadings:
+        return f"The {side} crutch was never loaded and unloaded again."
+    return _NO_MASS if "body_weight" in parameter.key else "It needs two loadings in a row."
+
+
+def standing_reason(analysis: Analysis) -> str:
+    streams = [insole.stream for insole in analysis.insoles.values()]
+    if not streams and PLATE_COP not in analysis.recording.extras:
+        return "It needs pressure insoles or a force plate."
+    if streams and all(stream.unit is LoadUnit.RAW and not stream.load_range for stream in streams):
+        return "The insoles are uncalibrated and state no range, so standing cannot be told from no load."
+    shortest_s = SHORTEST_STAND_BESIDE_GAIT_S if analysis.strides else SHORTEST_STAND_S
+    return f"There is no unbroken stand of {shortest_s:.0f} s."
+
+
+def sway_reason(analysis: Analysis, parameter: Parameter, side: Side) -> str:
+    if parameter.key == "load_share_percent":
+        return "It needs calibrated force under each foot."
+    return cop_reason(analysis.insoles[side]) if side in analysis.insoles else "The CoP does not move."

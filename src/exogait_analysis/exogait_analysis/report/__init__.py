@@ -1,0 +1,1 @@
+"""Shows an analysis to people: the page, its plots and the spreadsheets."""
