@@ -1,6 +1,7 @@
 """Turns whole columns of IMU samples into a body part's axes."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -23,3 +24,16 @@ def to_body(imu_values: Floats, mounting_rpy_deg: Sequence[float]) -> Floats:
             for part in parts
         ]
     )
+
+
+def mounting_of_axes(axes: Sequence[str]) -> tuple[float, float, float]:
+    """Roll, pitch and yaw of a sensor whose `axes`, such as z, y and -x, point forward, left and up."""
+    names = [axis.lower().lstrip("+") for axis in axes]
+    if sorted(name.removeprefix("-") for name in names) != ["x", "y", "z"]:
+        raise ValueError("axes: give x, y and z once each, with a minus sign where needed")
+    probe = [1.0, 2.0, 3.0]
+    wanted = [probe["xyz".index(name[-1])] * (-1 if name[0] == "-" else 1) for name in names]
+    for roll, pitch, yaw in product((0.0, 90.0, 180.0, -90.0), repeat=3):
+        if np.allclose(Mounting((roll, pitch, yaw)).to_body(probe + [0.0] * 7)[:3], wanted):
+            return roll, pitch, yaw
+    raise ValueError("axes: no turn of a sensor gives these, they are mirrored; one sign is wrong")

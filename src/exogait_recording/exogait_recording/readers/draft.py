@@ -1,9 +1,9 @@
 """A recording while a reader fills it: names its streams, marks invalid samples and keeps the counts."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +16,12 @@ from exogait_core.rig import LoadUnit, Rig, Segment, Stream
 from exogait_core.samples import CHANNELS, ESSENTIAL_CHANNELS, Side, StreamKind
 from exogait_core.stamps import recording_origin_s
 from exogait_recording.readers.limits import check_duration
+from exogait_recording.readers.table import Table, column_key
 from exogait_recording.readers.timeline import Floats, count_gaps, in_time_order, rate_of
 
+T = TypeVar("T")
+
+_STOCK_NAMES = ("bag", "bag_0", "result")
 _FASTEST_HZ = 5000.0
 _SLOWEST_HZ = 0.5
 # For a stream with too few samples to show a rate.
@@ -47,6 +51,14 @@ def coded_labels(times_s: Floats, codes: Floats, names: Mapping[int, str]) -> La
     return Labels(times_s, choices[positions])
 
 
+def _name_of(path: Path) -> str:
+    """What a program calls all its output says nothing, so its folder's name stands in."""
+    path = path.absolute()
+    while (name := path.name if path.is_dir() else path.stem) in _STOCK_NAMES and path.parent.name:
+        path = path.parent
+    return name
+
+
 class Draft:
     def __init__(self, path: Path, repairs: Counter[str] | None = None) -> None:
         self.path = path
@@ -56,6 +68,24 @@ class Draft:
         self._streams: list[Stream] = []
         self._series: dict[str, Series] = {}
         self._origin_s: float | None = None
+
+    def columns_of(self, path: Path, names: Sequence[str]) -> Floats:
+        """The named columns of one of the files that the recording is spread over."""
+        table = Table(path)
+        header = table.require_header(*names)
+        rows = table.numbers(header)
+        self.repairs += table.repairs
+        return rows[:, [header.keys.index(column_key(name)) for name in names]]
+
+    def beside(self, path: Path, read: Callable[[Path], T]) -> T | None:
+        """Reads a file of reference values. The samples are of use without it, so a fault is a warning."""
+        if path == self.path or not path.is_file():
+            return None
+        try:
+            return read(path)
+        except InputError as error:
+            self.warnings.append(f"The reference values were not read: {error}.")
+            return None
 
     def in_order(self, times_s: Floats, rows: Floats) -> tuple[Floats, Floats]:
         """The rows by rising time, in the recording's own seconds."""
@@ -72,9 +102,13 @@ class Draft:
         values: Floats,
         *,
         rate_hz: float | None = None,
+        origin: str = "",
         **fields: Any,
     ) -> None:
-        """`fields` are those of `Stream`. The rate, unless given, is that of the times."""
+        """`fields` are those of `Stream`. The rate, unless given, is that of the times.
+
+        `origin` is the file that the fields came from, if it is not the recording.
+        """
         rate_hz = rate_hz or rate_of(times_s) or _ASSUMED_RATE_HZ
         if not _SLOWEST_HZ <= rate_hz <= _FASTEST_HZ:
             raise InputError(
@@ -84,7 +118,7 @@ class Draft:
         try:
             stream = Stream(name, kind, rate_hz, **fields)
         except ValueError as error:
-            raise InputError(f"{self.path}: {name}: {error}") from error
+            raise InputError(f"{origin or self.path}: {name}: {error}") from error
         self.add_stream(stream, times_s, values)
 
     def add_stream(self, stream: Stream, times_s: Floats, values: Floats) -> None:
@@ -120,7 +154,7 @@ class Draft:
         """`fields` are those of `Recording`. It is named after the file, and so is its person by default."""
         if not any(map(len, self._series.values())):
             raise InputError(f"{self.path}: holds no sensor samples")
-        name = fields.pop("name", None) or self.path.stem
+        name = fields.pop("name", None) or _name_of(self.path)
         try:
             rig = rig or Rig.of(name, *self._streams, body_mass_kg=body_mass_kg, origin=str(self.path))
         except ValueError as error:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from exogait_core.errors import InputError
 
-BAG_SUFFIXES = (".mcap", ".db3")
-_SUFFIXES = {*BAG_SUFFIXES, ".bag", ".hea", ".txt", ".csv", ".tsv", ".asc", ".mot", ".xlsx", ".npy"}
+_ROSBAG2_SUFFIXES = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
+BAG_SUFFIXES = (*_ROSBAG2_SUFFIXES, ".bag", ".bag.active")
+_SUFFIXES = (*BAG_SUFFIXES, ".hea", ".txt", ".csv", ".tsv", ".asc", ".mot", ".xlsx", ".npy")
 _SIDE_FILES = re.compile(
     r"""
     [.~].* | readme.* | licen[cs]e.* | sha256sums.* | format | subject-description | demographics
@@ -24,11 +25,18 @@ _PARTS = (
 )
 
 
+def bag_files_in(folder: Path) -> list[Path]:
+    files = (path for path in folder.iterdir() if path.name.endswith(_ROSBAG2_SUFFIXES))
+    return [path for path in files if path.is_file() and not path.name.startswith(".")]
+
+
 def is_bag_folder(folder: Path) -> bool:
     """One bag, as opposed to a folder that several were put in."""
-    stems = {re.sub(r"_\d+$", "", path.stem) for path in folder.iterdir() if path.suffix in BAG_SUFFIXES}
-    is_numbered = any(folder.glob("*_0.mcap")) or any(folder.glob("*_0.db3"))
-    return (folder / "metadata.yaml").is_file() or (len(stems) == 1 and is_numbered)
+    names = [file.name for file in bag_files_in(folder)]
+    if names and (folder / "metadata.yaml").is_file():
+        return True
+    stems = {re.sub(r"_\d+\.[\w.]+$", "", name) for name in names}
+    return len(stems) == 1 and any(re.search(r"_0\.[\w.]+$", name) for name in names)
 
 
 def find_recordings(paths: Iterable[Path | str]) -> list[Path]:
@@ -53,7 +61,7 @@ def _recordings_in(folder: Path) -> Iterator[Path]:
         if path.is_dir():
             if not path.name.startswith(".") and not (path.is_symlink() and _is_above(path, folder)):
                 yield from _recordings_in(path)
-        elif path.suffix.lower() in _SUFFIXES and not _is_side_file(path):
+        elif path.name.lower().endswith(_SUFFIXES) and not _is_side_file(path):
             yield path
 
 

@@ -16,14 +16,18 @@ _COLUMNS = {Side.LEFT: (slice(1, 9), 17), Side.RIGHT: (slice(9, 17), 18)}
 _CHECKED_ROWS = 200
 
 
+def _are_names(keys: tuple[str, ...]) -> bool:
+    return all(key[:1].isalpha() for key in keys) and len(set(keys)) > len(keys) / 2
+
+
 def recognises(table: Table) -> bool:
-    """Nineteen columns, of which one of the last two is the sum of a foot's cells."""
+    """Nineteen columns, either without names or with a last two that sum the feet's cells."""
     header = table.nameless_header()
     if header is None or len(header.keys) != _WIDTH:
         return False
     rows = [row[:_WIDTH] for row in table.head[header.end :][:_CHECKED_ROWS] if len(row) >= _WIDTH]
     values = np.array([[table.number(cell) for cell in row] for row in rows]).reshape(-1, _WIDTH)
-    has_names = table.header_where(lambda keys: len(keys) >= _WIDTH and all(keys[:_WIDTH])) is not None
+    has_names = table.header_where(lambda keys: len(keys) >= _WIDTH and _are_names(keys[:_WIDTH])) is not None
     return not has_names or any(
         np.isclose(values[:, cells].sum(axis=1), values[:, total], rtol=0.01, atol=0.1).mean() > 0.5
         for cells, total in _COLUMNS.values()

@@ -5,7 +5,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -81,7 +81,12 @@ class Table:
             return [line]
 
     def number(self, cell: str) -> float:
-        return parse_number(cell, self._decimal)
+        if not cell:
+            return math.nan
+        try:
+            return float(cell) if self._decimal == "." else parse_number(cell, self._decimal)
+        except ValueError:
+            return parse_number(cell, self._decimal)
 
     def find_header(self, *names: str) -> Header | None:
         """The first row that has all these names."""
@@ -119,19 +124,18 @@ class Table:
         rows = (_without_empty_end(row) for row in self.head[: header.end - 1])
         return [(self.delimiter or " ").join(row).strip() for row in rows if row]
 
+    def comments(self) -> Iterator[list[str]]:
+        """The cells of every comment line of the file."""
+        return (self.split(line) for block in self.text.blocks() for line in block if _is_comment(line))
+
     def rows(self, header: Header, *, ragged: bool = False) -> Iterator[list[str]]:
         """The cells of each row of data. With `ragged`, empty cells may be missing from a row's end."""
+        self._refuse_unclear_commas()
         widths = self._row_widths(header, ragged)
         for lines in self._data_blocks(header):
             yield from self._cells(lines, header, widths)
 
-    def numbers(
-        self,
-        header: Header,
-        *,
-        ragged: bool = False,
-        parsers: Mapping[int, Callable[[str], float]] | None = None,
-    ) -> NDArray[np.float64]:
+    def numbers(self, header: Header, *, ragged: bool = False) -> NDArray[np.float64]:
         """A row a line and a column a key, with NaN for whatever is not a finite number."""
         self._refuse_unclear_commas()
         width = len(header.keys)
@@ -139,11 +143,9 @@ class Table:
         values = np.empty((0, width))
         count = 0
         for lines in self._data_blocks(header):
-            block = None if parsers else self._clean_block(lines, width, widths)
+            block = self._clean_block(lines, width, widths)
             if block is None:
-                rows = [
-                    self._row_numbers(cells, parsers or {}) for cells in self._cells(lines, header, widths)
-                ]
+                rows = [list(map(self.number, cells)) for cells in self._cells(lines, header, widths)]
                 block = np.array(rows, dtype=np.float64).reshape(len(rows), width)
             block[np.isinf(block)] = np.nan
             # Grown in place, since joining blocks would need twice the memory.
@@ -232,21 +234,6 @@ class Table:
                 self.repairs["rows with too few or too many cells"] += 1
                 cells = cells[:1] if len(cells) > 1 else []
             yield cells[:width] + [""] * (width - len(cells))
-
-    def _row_numbers(self, cells: list[str], parsers: Mapping[int, Callable[[str], float]]) -> list[float]:
-        numbers = []
-        plain = self._decimal == "."
-        for column, cell in enumerate(cells):
-            if column in parsers:
-                numbers.append(parsers[column](cell))
-            elif not cell:
-                numbers.append(math.nan)
-            else:
-                try:
-                    numbers.append(float(cell) if plain else self.number(cell))
-                except ValueError:
-                    numbers.append(self.number(cell))
-        return numbers
 
 
 def _is_comment(line: str) -> bool:

@@ -97,12 +97,8 @@ def _link_signal(draft: Draft, header: Any, channel: int, folder: Path) -> int:
 
 def _published_events(draft: Draft, path: Path) -> list[GaitEvent]:
     """The series dates left heel strikes only. Of the right foot it gives durations, kept as an extra."""
-    if not path.is_file():
-        return []
-    try:
-        rows = _series_rows(path)
-    except InputError as error:
-        draft.warnings.append(f"The stride series was not read: {error}.")
+    rows = draft.beside(path, _series_rows)
+    if rows is None or not len(rows):
         return []
     ends_s, strides_s, swings_s = rows[:, 0], rows[:, 1], rows[:, 3]
     draft.add_extra("published_stride_s", ends_s, rows[:, 1:3])

@@ -1,0 +1,43 @@
+"""Any bag as a recording."""
+
+from pathlib import Path
+
+from exogait_core import topics
+from exogait_core.errors import InputError
+from exogait_core.recording import Recording
+from exogait_core.rig import Rig, rig_from_text
+from exogait_recording.bag_reader import Bag, names_of
+from exogait_recording.readers import foreign_bag, own_bag
+from exogait_recording.readers.draft import Draft
+from exogait_recording.readers.mapping import Mapping
+
+
+def read(path: Path, mapping: Mapping | None) -> Recording:
+    bag = Bag(path)
+    draft = Draft(path)
+    types: dict[str, str] = {}
+    found = _survey(bag, types, wants_rig=mapping is None)
+    if not types:
+        raise InputError(" ".join([f"{path}: holds no messages.", *bag.warnings[-1:]]).partition(";")[0])
+    recording = own_bag.read(bag, draft, *found) if found else foreign_bag.read(bag, draft, types, mapping)
+    recording.warnings[:0] = bag.warnings
+    if bag.undecodable_count:
+        recording.repairs["messages that could not be decoded"] += bag.undecodable_count
+    return recording
+
+
+def _survey(bag: Bag, types: dict[str, str], *, wants_rig: bool) -> tuple[Rig, str] | None:
+    """Notes each topic's type until it meets a rig, which it returns with its namespace."""
+    seen = set()
+    for channel, _, _ in bag.records():
+        if channel in seen:
+            continue
+        seen.add(channel)
+        topic, type_name = names_of(channel)
+        types.setdefault(topic, type_name)
+        namespace, _, name = topic.rpartition("/")
+        if wants_rig and name == topics.RIG and type_name == "std_msgs/msg/String":
+            for *_, message in bag.messages({topic}):
+                if "streams:" in message.data:  # else it is another program's topic of that name
+                    return rig_from_text(message.data, f"{bag.path}: {topic}"), namespace
+    return None

@@ -1,0 +1,139 @@
+"""exogait's own CSV: a row for each moment, and a column `stream.channel` for each channel."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from exogait_core.errors import InputError
+from exogait_core.layout import Zone
+from exogait_core.recording import Recording
+from exogait_core.rig import Rig, rig_from_text
+from exogait_core.samples import CHANNELS, ESSENTIAL_CHANNELS, Side, StreamKind
+from exogait_recording import details
+from exogait_recording.readers.draft import Draft, zone_layout
+from exogait_recording.readers.places import place_in
+from exogait_recording.readers.table import Header, Table, column_key
+from exogait_recording.readers.timeline import Floats
+
+SIGNATURE = "exogait-csv"
+CSV_VERSION = 1
+TIME = "time_s"
+EXTRA = "extra"
+# The comment lines that hold JSON.
+RIG, ABOUT, ANNOTATIONS = "rig", "about", "annotations"
+_VALID = "valid"
+
+
+def column_names(group: str, channels: Sequence[str]) -> list[str]:
+    return [f"{group}.{' '.join(channel.split())}" for channel in (*channels, _VALID)]
+
+
+def _header(table: Table) -> Header | None:
+    return table.header_where(lambda keys: TIME in keys and any("." in key for key in keys))
+
+
+def recognises(table: Table) -> bool:
+    header = _header(table)
+    is_signed = table.find_header(SIGNATURE) is not None
+    return is_signed or (header is not None and any(map(_kind_in, _groups(header))))
+
+
+def read(table: Table) -> Recording:
+    texts = _comment_texts(table)
+    header = _header(table)
+    if header is None:
+        raise InputError(f"{table.path}: no header with {TIME} and columns such as left_insole.heel")
+    draft = Draft(table.path, table.repairs)
+    rows = table.numbers(header, ragged=table.delimiter == "\t")
+    times_s, rows = draft.in_order(rows[:, header.keys.index(TIME)], rows)
+    groups = _groups(header)
+
+    def samples(group: str, channels: Sequence[str]) -> tuple[Floats, Floats]:
+        return _samples(times_s, rows, groups[column_key(group)], channels)
+
+    rig = _rig(table, texts[RIG]) if RIG in texts else None
+    for name, stream in rig.streams.items() if rig else ():
+        table.require_header(
+            TIME, *column_names(name, stream.channels[: ESSENTIAL_CHANNELS[stream.kind]])[:-1]
+        )
+        draft.add_stream(stream, *samples(name, stream.channels))
+    for name, columns in list(groups.items()):
+        channels = [channel for channel in columns if channel != _VALID]
+        if name.startswith(f"{EXTRA}."):
+            draft.add_extra(name.removeprefix(f"{EXTRA}."), *samples(name, channels))
+        elif rig is None and (kind := _kind_in(name)):
+            if unknown := [channel for channel in channels if channel not in CHANNELS.get(kind, channels)]:
+                known = ", ".join(CHANNELS[kind])
+                raise InputError(f"{table.path}: column {name}.{unknown[0]}: the channels are {known}")
+            _add_by_name(draft, name, kind, channels, *samples(name, CHANNELS.get(kind, channels)))
+    recording = draft.finish(rig=rig)
+    for key in (ABOUT, ANNOTATIONS):
+        if key in texts:
+            details.apply_json(recording, texts[key], str(table.path))
+    return recording
+
+
+def _comment_texts(table: Table) -> dict[str, str]:
+    pieces = defaultdict(list)
+    for cells in table.comments():
+        key, value = column_key(cells[0]), "".join(cells[1:2]).strip()
+        if key == SIGNATURE and not 1 <= table.number(value) <= CSV_VERSION:
+            raise InputError(f"{table.path}: has version {value!r}; this release reads up to {CSV_VERSION}")
+        pieces[key].append(value[1:-1])
+    return {key: "".join(parts) for key, parts in pieces.items()}
+
+
+def _rig(table: Table, text: str) -> Rig:
+    try:
+        rig_text = str(json.loads(text)[RIG])
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        raise InputError(f"{table.path}: its '# {RIG}' lines are damaged; restore or remove them") from error
+    return rig_from_text(rig_text, f"{table.path}: {RIG}")
+
+
+def _groups(header: Header) -> dict[str, dict[str, int]]:
+    """The column of each channel, by stream or extra."""
+    groups: dict[str, dict[str, int]] = {}
+    for column, key in enumerate(header.keys):
+        group, _, channel = key.rpartition(".") if key.startswith(f"{EXTRA}.") else key.partition(".")
+        if channel:
+            groups.setdefault(group, {})[channel] = column
+    return groups
+
+
+def _samples(
+    times_s: Floats, rows: Floats, columns: dict[str, int], channels: Sequence[str]
+) -> tuple[Floats, Floats]:
+    """A row whose cells for a stream are all empty has no sample of it."""
+    present = np.flatnonzero(np.isfinite(rows[:, list(columns.values())]).any(axis=1))
+    values = np.full((len(present), len(channels)), np.nan)
+    for position, key in enumerate(map(column_key, channels)):
+        if key in columns:
+            values[:, position] = rows[present, columns[key]]
+    if _VALID in columns:
+        values[(rows[present, columns[_VALID]] == 0) & np.isfinite(values[:, 0])] = np.nan
+    return times_s[present], values
+
+
+def _kind_in(name: str) -> StreamKind | None:
+    return next((kind for kind in StreamKind if name.endswith(f"_{kind}")), None)
+
+
+def _add_by_name(
+    draft: Draft, name: str, kind: StreamKind, channels: list[str], times_s: Floats, values: Floats
+) -> None:
+    """For a file with no rig, whose column names have to tell everything."""
+    side, segment = place_in(name)
+    if kind is StreamKind.IMU:
+        draft.add(name, kind, times_s, values, side=side, segment=segment)
+    elif side is Side.CENTER:
+        raise InputError(f"{draft.path}: columns {name}.*: the name must start with left_ or right_")
+    elif kind is StreamKind.INSOLE:
+        zones = {
+            cell: next((zone for zone in Zone if cell.startswith(zone)), Zone.WHOLE) for cell in channels
+        }
+        draft.add(name, kind, times_s, values, side=side, layout=zone_layout(name, zones))
+    else:
+        draft.add(name, kind, times_s, values, side=side)
