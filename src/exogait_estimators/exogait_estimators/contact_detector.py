@@ -47,7 +47,7 @@ _FASTEST_FALL_PER_S = 40.0
 _CORNER_SHARE = 0.4
 _LONGEST_RISE_S = 1.0
 _MOST_RIPPLE = 0.2
-_GENTLE_MARGIN = 1.5
+_GENTLE_MARGIN = 2.0
 
 
 @dataclass(frozen=True)
@@ -70,25 +70,25 @@ class _Usual:
 
 
 class ContactDetector:
-    def __init__(self, stream: Stream, settings: ContactSettings) -> None:
-        self._stream, self._settings = stream, settings
+    def __init__(self, stream: Stream, settings: ContactSettings | None = None) -> None:
+        self._stream, self._settings = stream, settings or ContactSettings()
         self._heel = stream.layout.indices(Zone.HEEL) if stream.layout else ()
         self._forefoot = stream.layout.indices(*_FOREFOOT) if stream.layout else ()
         self.reset()
 
     def reset(self) -> None:
-        self._range = LoadRange(self._stream)
+        self.range = LoadRange(self._stream)
         self._stance_s, self._swing_s, self._ripple = _Usual(), _Usual(), _Usual()
         self._ripple.add(0.0)
         self._always_drops = False
         self.interrupt()
 
     def interrupt(self) -> None:
-        self._range.interrupt()
+        self.range.interrupt()
         self._enter(self._find_stance, Phase.UNKNOWN, -math.inf)
 
     def update(self, sample: Sample) -> Detection | None:
-        values, loads = sample.values, self._range
+        values, loads = sample.values, self.range
         heelward = sum([values[i] for i in self._heel]) - sum([values[i] for i in self._forefoot])
         point = loads.add(sample.time_s, sum(values), heelward)
         if loads.ends_missed_swing(point, self._event_s):
@@ -105,7 +105,7 @@ class ContactDetector:
     def _find_stance(self, point: Point, level: float) -> Detection | None:
         if level < _LOADED:
             return None
-        loads, first = self._range, self._range.trace[0]
+        loads, first = self.range, self.range.trace[0]
         began_in_swing = first.load < loads.floor + _HALF * (point.load - loads.floor)
         if began_in_swing and point.time_s - first.time_s < _LEAST_OVERDUE_SWING_S:
             return self._strike(self._corner_s(point))
@@ -114,7 +114,7 @@ class ContactDetector:
 
     def _follow_stance(self, point: Point, level: float) -> Detection | None:
         lasted_s = point.time_s - self._event_s
-        fall_per_s = -point.slope_per_s / self._range.span
+        fall_per_s = -point.slope_per_s / self.range.span
         self._peak = max(self._peak, point.load)
         self._steepest_fall_per_s = 0.0 if level > _HALF else max(self._steepest_fall_per_s, fall_per_s)
         if level > _LIGHT or lasted_s < _SHORTEST_STANCE_S:
@@ -136,7 +136,7 @@ class ContactDetector:
         return self._lift(self._pending_s)
 
     def _reach_floor(self, point: Point) -> None:
-        loads, before = self._range, self._range.trace[-2]
+        loads, before = self.range, self.range.trace[-2]
         lift_load = loads.floor + self._settings.lift_level * loads.span
         self._pending_s = crossing_time(before.time_s, before.load, point.time_s, point.load, lift_load)
         fall = (before.load - point.load) / loads.span
@@ -150,12 +150,12 @@ class ContactDetector:
             return None
         if self._event_s > -math.inf:
             self._stance_s.add(off_s - self._event_s)
-        self._range.learn_peak(self._peak)
+        self.range.learn_peak(self._peak)
         self._enter(self._follow_swing, Phase.SWING, off_s)
         return EventKind.TOE_OFF, off_s
 
     def _follow_swing(self, point: Point, level: float) -> Detection | None:
-        time_s, loads = point.time_s, self._range
+        time_s, loads = point.time_s, self.range
         lasted_s = time_s - self._event_s
         if lasted_s > LONGEST_SWING_S:
             self._enter(self._find_stance, Phase.UNKNOWN, -math.inf)
@@ -182,24 +182,24 @@ class ContactDetector:
 
     def _learn_swing(self, on_s: float) -> None:
         self._swing_s.add(on_s - self._event_s)
-        if swing := [point.load for point in self._range.since(self._event_s) if point.time_s < on_s]:
+        if swing := [point.load for point in self.range.since(self._event_s) if point.time_s < on_s]:
             floor = median(swing)
-            self._range.learn_floor(floor)
-            self._ripple.add(min(_MOST_RIPPLE, (max(swing[len(swing) // 2 :]) - floor) / self._range.span))
+            self.range.learn_floor(floor)
+            self._ripple.add(min(_MOST_RIPPLE, (max(swing[len(swing) // 2 :]) - floor) / self.range.span))
 
     def _strike(self, on_s: float) -> Detection:
         self._enter(self._follow_stance, Phase.STANCE, on_s)
         return EventKind.HEEL_STRIKE, on_s
 
     def _crossing_s(self, level: float) -> float:
-        loads = self._range
+        loads = self.range
         before, after = loads.trace[-2], loads.trace[-1]
         return crossing_time(*before[:2], *after[:2], loads.floor + level * loads.span)
 
     def _corner_s(self, end: Point) -> float:
         """When the rise to `end` began: between the last sample before the corner and the first after it."""
-        points = self._range.since(max(self._event_s, end.time_s - _LONGEST_RISE_S))
-        below = end.load - self._settings.strike_level * self._range.span
+        points = self.range.since(max(self._event_s, end.time_s - _LONGEST_RISE_S))
+        below = end.load - self._settings.strike_level * self.range.span
         chords_per_s = [(end.load - p.load) / (end.time_s - p.time_s) for p in points if p.load <= below]
         if not chords_per_s:
             return points[0].time_s
