@@ -225,6 +225,8 @@ def test_a_gated_walker_leans_forward_and_steps_only_when_granted():
         return LEFT.layout.centre_of_pressure(walker.sample(LEFT, time_s).values, Side.LEFT)[0]
 
     standing_m = cop_m(2)
+    assert cop_m(4.5) > standing_m + 0.03
+    assert cop_m(6.6) == pytest.approx(standing_m, abs=0.01), "it gives up, to try again"
     assert cop_m(8) > standing_m + 0.03
     assert all(walker.sample(crutch, 8).values[4] for crutch in CRUTCH_STREAMS)
     assert walker.events(8) == []

@@ -19,6 +19,7 @@ _FIRST_AND_LAST_VIGOUR = 0.8
 _WEIGHT_SHIFT_S = (0.8, 2.0)
 _CRUTCH_ADVANCE_S = 0.6
 _LEAN_S = 0.4
+_PATIENCE_S = 2.0
 _GRANTED_RELEASE_S = 0.3
 _SPEED_SCALES = (0.25, 2.0)
 
@@ -137,29 +138,34 @@ class FreePlan(Plan):
 
 
 class GatedPlan(Plan):
-    """The wearer of a rigid exoskeleton: plants a crutch, leans forward, and waits for the machine."""
+    """The wearer of a rigid exoskeleton: plants a crutch, leans forward, and waits for the machine.
+
+    If it does not answer, the wearer settles back and tries again.
+    """
 
     def __init__(self, gait: Gait, script: Sequence[Activity], rng: random.Random) -> None:
         super().__init__(gait, script, rng)
         self._side = _FIRST_SIDE
-        self._leaning = False
+        self._lean_until_s: float | None = None
         self._landed_s = self._free_s = 0.0
 
     def extend(self, time_s: float) -> None:
         while self._free_s <= time_s:
             activity, end_s = self._activity_at(self._free_s)
             walking = activity.mode is not Mode.STANDING
-            if walking and not self._leaning:
+            if self._lean_until_s is None and walking:
                 self._show_intent(activity.gait or self._gait)
-            elif self._leaning and not walking:
-                self.body.shift_weight(self._free_s, self._free_s + SETTLING_S, 0.5, STANDING_COP)
-                self._free_s, self._leaning = self._free_s + SETTLING_S, False
-            else:
-                if not walking:
-                    self._set_mode(self._free_s, Mode.STANDING)
+            elif self._lean_until_s is None:
+                self._set_mode(self._free_s, Mode.STANDING)
                 if end_s > time_s:
                     return
                 self._free_s = end_s
+            else:
+                settle_s = min(end_s, self._lean_until_s) if walking else self._free_s
+                if settle_s > time_s:
+                    return
+                self._free_s, self._lean_until_s = settle_s + SETTLING_S, None
+                self.body.shift_weight(settle_s, self._free_s, 0.5, STANDING_COP)
 
     def grant(self, time_s: float, side: Side, speed_scale: float) -> bool:
         """The machine moves the leg whether or not the wearer asked, once the wearer has come to rest."""
@@ -176,7 +182,7 @@ class GatedPlan(Plan):
         self._set_mode(release_s, mode)
         self._take(step)
         self.body.come_to_rest(step)
-        self._side, self._leaning = side.other, False
+        self._side, self._lean_until_s = side.other, None
         self._landed_s, self._free_s = step.heel_strike_s, step.heel_strike_s + SETTLING_S
         return True
 
@@ -185,4 +191,5 @@ class GatedPlan(Plan):
             self.body.advance_crutch(self._side.other, self._free_s, self._free_s + _CRUTCH_ADVANCE_S, gait)
             self._free_s += _CRUTCH_ADVANCE_S
         self.body.lean_forward(self._free_s, self._free_s + _LEAN_S, self._side)
-        self._free_s, self._leaning = self._free_s + _LEAN_S, True
+        self._free_s += _LEAN_S
+        self._lean_until_s = self._free_s + _PATIENCE_S
