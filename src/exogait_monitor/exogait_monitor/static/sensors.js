@@ -1,0 +1,34 @@
+// The table of sensors, and the problems that the nodes report.
+
+import { NONE, amount, byId, element, setText, words } from "./dom.js";
+
+const STATUS_WORDS = { valid: "OK", invalid: "Invalid", stale: "Silent", never: "Not found", unknown: NONE };
+
+export class SensorRow {
+  constructor(stream) {
+    this.name = stream.name;
+    [this.status, this.rate, this.age] = [element("td"), element("td"), element("td")];
+    const verb = stream.kind === "imu" ? "Zero" : "Tare";
+    const title = stream.kind === "imu" ? "Hold it still first" : "Take all load off it first";
+    this.button = element("button", { title, ariaLabel: `${verb} ${words(stream.name)}`, hidden: true }, verb);
+    this.button.dataset.action = `zero/${stream.name}`;
+    this.rate.title = `${stream.rate_hz} Hz expected`;
+    const cells = [this.status, this.rate, this.age, element("td", {}, this.button)];
+    this.node = element("tr", {}, element("th", {}, words(stream.name)), ...cells);
+  }
+
+  update(sensors, actions) {
+    const sensor = sensors?.[this.name];
+    this.status.dataset.status = sensor?.status ?? "unknown";
+    setText(this.status, STATUS_WORDS[this.status.dataset.status]);
+    setText(this.rate, amount(sensor?.rate_hz, 0, "Hz"));
+    const ageS = sensor?.age_s;
+    setText(this.age, ageS == null || ageS >= 1 ? amount(ageS, 1, "s") : amount(1000 * ageS, 0, "ms"));
+    if (actions?.includes(this.button.dataset.action)) this.button.hidden = false;
+  }
+}
+
+export function showProblems(problems) {
+  const list = byId("problems");
+  if (list.textContent !== problems.join("")) list.replaceChildren(...problems.map((text) => element("li", {}, text)));
+}
