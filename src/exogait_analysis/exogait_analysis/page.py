@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from exogait_analysis.text import counted, duration, number, printable
+from exogait_analysis.text import counted, duration, listed, number, printable
 
 
 def render_page(template: str, **context: Any) -> str:
@@ -25,7 +25,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         finalize=_finalize,
     )
-    environment.filters |= {"number": number, "counted": counted, "duration": duration}
+    environment.filters |= {"number": number, "counted": counted, "duration": duration, "listed": listed}
     return environment
 
 

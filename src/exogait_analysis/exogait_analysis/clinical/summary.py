@@ -80,18 +80,20 @@ def summarize(analysis: Analysis) -> Document:
     )
 
 
-def plain(value: Any) -> Any:
+def plain(value: Any, rounded: bool = True) -> Any:
     """Only what strict JSON holds: built-in types, printable text, and None for what is not finite."""
     if isinstance(value, Mapping):
-        return {printable(str(key)): plain(item) for key, item in value.items()}
+        return {printable(str(key)): plain(item, rounded) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [plain(item, rounded) for item in value]
     if isinstance(value, str):
         return printable(str(value))
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):
-        return round(value, _DECIMALS) + 0.0 if math.isfinite(value) else None
+        if not math.isfinite(value):
+            return None
+        return round(value, _DECIMALS) + 0.0 if rounded else value  # adding zero turns -0.0 into 0.0
     return value
 
 

@@ -1,0 +1,1 @@
+"""Change across visits."""
