@@ -9,11 +9,9 @@ from __future__ import annotations
 import fcntl
 import hashlib
 import importlib.util
-import json
 import os
 import platform
 import shutil
-import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -90,7 +88,7 @@ def install(group: str) -> Step:
 
 
 def build_workspace(interrupted: bool) -> None:
-    if interrupted or not (STATE / "install").exists():
+    if interrupted or not (VENV / "stamps" / "built-before").exists():
         for folder in ("build", "install"):
             shutil.rmtree(STATE / folder, ignore_errors=True)
     environment = {**os.environ, "PATH": f"{VENV / 'bin'}:{os.environ['PATH']}"}
@@ -105,21 +103,20 @@ def build_workspace(interrupted: bool) -> None:
     sources = ["--base-paths", str(ROOT / "src"), "--metas", str(ROOT / "colcon.meta")]
     layout = ["--merge-install", "--symlink-install", "--cmake-args", f"-DPython3_EXECUTABLE={PYTHON}"]
     toolchain.run_logged([*colcon, *places, *sources, *layout], LOG, environment)
-    (STATE / "environment.json").write_text(json.dumps(workspace_search_paths()))
+    (VENV / "stamps" / "built-before").touch()  # a build for an earlier venv cannot be added to
 
 
 def workspace_search_paths() -> dict[str, str]:
-    """What sourcing the built workspace adds, kept because sourcing takes a good part of a second."""
-    script = 'source "$0" && env -0'
-    listing = subprocess.run(
-        [shutil.which("bash") or "bash", "-c", script, str(STATE / "install" / "local_setup.bash")],
-        env={"PATH": os.environ["PATH"]} | ({} if STOCK_ROS else toolchain.wheel_environment(VENV)),
-        capture_output=True,
-        check=True,
-        text=True,
-    ).stdout
-    variables = dict(entry.split("=", 1) for entry in listing.split("\0") if entry)
-    return {key: variables[key] for key in SEARCH_PATHS if key in variables}
+    """What sourcing the workspace would add. Its scripts take most of a second, and fail on a space."""
+    install = STATE / "install"
+    linked = [STATE / "build" / path.parent.name for path in sorted(ROOT.glob("src/*/setup.py"))]
+    return {
+        "AMENT_PREFIX_PATH": str(install),
+        "CMAKE_PREFIX_PATH": str(install),
+        "LD_LIBRARY_PATH": str(install / "lib"),
+        "PATH": str(VENV / "bin"),
+        "PYTHONPATH": ":".join(map(str, [*linked, *install.glob("lib/python3*/site-packages")])),
+    }
 
 
 def plan(groups: list[str]) -> list[Step]:
@@ -165,8 +162,8 @@ def set_up(steps: list[Step]) -> None:
 
 
 def command_environment() -> dict[str, str]:
-    added = json.loads((STATE / "environment.json").read_text()) | {"PATH": str(VENV / "bin")}
-    return toolchain.prepended(os.environ, added | ({} if STOCK_ROS else {toolchain.WHEELS_READY: "1"}))
+    environment = toolchain.prepended(os.environ, {} if STOCK_ROS else toolchain.wheel_environment(VENV))
+    return toolchain.prepended(environment, workspace_search_paths())
 
 
 def main(arguments: list[str]) -> None:

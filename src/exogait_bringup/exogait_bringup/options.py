@@ -7,6 +7,7 @@ from typing import Any
 
 from exogait_core.errors import InputError
 from exogait_core.profile import DEFAULT_PROFILE
+from exogait_monitor.access import load_access
 
 LOOPBACK = "127.0.0.1"
 
@@ -38,6 +39,7 @@ class MonitorOptions:
     def __post_init__(self) -> None:
         if not 0 <= self.port <= 65535:
             raise InputError(f"monitor: a port is 0 to 65535, not {self.port}")
+        load_access(self.host, self.token_file)
 
     def parameters(self) -> dict[str, Any]:
         return {"port": self.port, "host": self.host, "token_file": str(self.token_file or "")}

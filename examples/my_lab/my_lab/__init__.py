@@ -1,0 +1,1 @@
+"""An example of plugging your own stages into exogait."""

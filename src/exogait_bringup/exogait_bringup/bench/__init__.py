@@ -1,0 +1,1 @@
+"""The benchmark: the graph beside bare rclpy relays, on simulated sensors."""

@@ -1,0 +1,102 @@
+"""Measures latency, CPU and memory of real processes."""
+
+import json
+import tempfile
+import time
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+
+from exogait_bringup.graph import NodeSpec, stage_nodes
+from exogait_bringup.isolation import private_domain
+from exogait_bringup.live import run_graph
+from exogait_bringup.processes import GraphProcesses
+from exogait_core.rig import Rig, rig_to_text
+
+_RELAYS = 5
+_RELAY_WARM_UP_S = 1.0
+# Long enough for the wearer to be walking and assisted, so that every stage does its full work.
+_GRAPH_WARM_UP_S = 8.0
+_START_ALLOWANCE_S = 120.0
+_SAMPLE_PERIOD_S = 0.25
+_PACKAGE = "exogait_bringup"
+
+
+@dataclass
+class Measurement:
+    """Gathers the rounds of one arrangement."""
+
+    latencies_s: list[float] = field(default_factory=list)
+    lost: int = 0
+    commands: Counter[str] = field(default_factory=Counter)
+    cpu_s: float = 0.0
+    wall_s: float = 0.0
+    memory_mb: list[float] = field(default_factory=list)
+
+    def add_relay_round(self, seconds: float) -> None:
+        relays = [
+            NodeSpec(
+                _PACKAGE, "relay", "bench.relay_node", {"position": position}, rename=f"relay_{position}"
+            )
+            for position in range(_RELAYS)
+        ]
+        self._add_round(relays, {"relays": _RELAYS, "warm_up_s": _RELAY_WARM_UP_S}, seconds)
+
+    def add_graph_round(
+        self, rig: Rig, seconds: float, *, composed: bool = False, estimator: str = ""
+    ) -> None:
+        with tempfile.NamedTemporaryFile("w", suffix=".yaml", encoding="utf-8") as file:
+            print(rig_to_text(rig), file=file, flush=True)
+            settings = {
+                "rig": file.name,
+                "estimator": estimator,
+                "start_armed": True,
+                "allow_ros2_control": False,
+            }
+            probe = {"rig": file.name, "warm_up_s": _GRAPH_WARM_UP_S}
+            self._add_round(stage_nodes(settings, composed=composed), probe, seconds)
+
+    def summary(self) -> dict[str, Any]:
+        if not self.latencies_s:
+            raise OSError("the benchmark's graph answered none of the frames that were timed")
+        p50_ms, p99_ms = np.percentile(self.latencies_s, [50, 99]) * 1e3
+        summary = {
+            "p50_ms": round(float(p50_ms), 3),
+            "p99_ms": round(float(p99_ms), 3),
+            "cpu_cores": round(self.cpu_s / self.wall_s, 3),
+            "memory_mb": round(max(self.memory_mb), 1),
+            "memory_growth_mb": round(self.memory_mb[-1] - self.memory_mb[0], 1),
+            "frames_answered": len(self.latencies_s),
+            "frames_lost": self.lost,
+        }
+        return summary | ({"commands": dict(self.commands)} if self.commands else {})
+
+    def _add_round(self, nodes: list[NodeSpec], probe_parameters: dict[str, Any], seconds: float) -> None:
+        usage: list[tuple[float, float, float]] = []
+
+        def sample_usage(graph: GraphProcesses) -> None:
+            if not usage or time.monotonic() >= usage[-1][0] + _SAMPLE_PERIOD_S:
+                processes = [psutil.Process(graph.processes[node.name].pid) for node in nodes]
+                cpu_s = sum(sum(process.cpu_times()[:2]) for process in processes)
+                usage.append((time.monotonic(), cpu_s, sum(p.memory_info().rss for p in processes) / 1e6))
+
+        with tempfile.TemporaryDirectory() as folder, private_domain() as environment:
+            path = Path(folder, "result.json")
+            parameters = probe_parameters | {"seconds": seconds, "result": str(path)}
+            probe = NodeSpec(_PACKAGE, "probe", "bench.probe_node", parameters, ends_graph=True)
+            timeout_s = seconds + _START_ALLOWANCE_S
+            if not run_graph([probe, *nodes], "exogait_bench", environment, timeout_s, sample_usage, "error"):
+                raise KeyboardInterrupt
+            result = json.loads(path.read_text())
+        start_s, end_s = result["window_s"]
+        inside = [entry for entry in usage if start_s <= entry[0] <= end_s]
+        self.wall_s += inside[-1][0] - inside[0][0]
+        self.cpu_s += inside[-1][1] - inside[0][1]
+        self.memory_mb += [entry[2] for entry in inside]
+        self.latencies_s += result["latencies_s"]
+        self.lost += result["lost"]
+        self.commands.update(result["commands"])

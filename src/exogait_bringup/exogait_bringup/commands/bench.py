@@ -1,0 +1,102 @@
+"""exogait bench"""
+
+import argparse
+import json
+import os
+import platform
+from pathlib import Path
+from typing import Any
+
+import numpy
+
+from exogait_bringup.bench import offline, rigs
+from exogait_bringup.bench.live import Measurement
+from exogait_bringup.bench.targets import judge
+from exogait_core.errors import InputError
+from exogait_core.outputs import prepare_output_folder
+from exogait_core.rig import load_rig
+
+BENCH_FILE = "bench.json"
+BENCH_VERSION = 1
+
+_LEAST_S = 1.0
+_MOST_S = 86400.0
+# Offline work is quick, so it is given a longer walk.
+_OFFLINE_FACTOR = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"the folder for {BENCH_FILE}")
+    parser.add_argument(
+        "--seconds", type=float, default=6.0, help="timed in each round (default: %(default)g)"
+    )
+    parser.add_argument(
+        "--rounds", type=int, default=3, help="turns of each arrangement (default: %(default)d)"
+    )
+    parser.add_argument("--soak", type=float, metavar="MINUTES", help="then keep the graph walking this long")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    seconds = arguments.seconds
+    soak_s = None if arguments.soak is None else arguments.soak * 60
+    for flag, value in (("--seconds", seconds), ("--soak", soak_s)):
+        if value is not None and not _LEAST_S <= value <= _MOST_S:
+            raise InputError(f"{flag}: must be between a second and a day")
+    if arguments.rounds < 1:
+        raise InputError(f"--rounds: must be 1 or more, not {arguments.rounds}")
+    prepare_output_folder(arguments.out, [BENCH_FILE])
+    results = _measure_live(seconds, arguments.rounds, soak_s)
+    _print_table(results)
+    results |= _measure_offline(min(seconds * _OFFLINE_FACTOR, 600.0))
+    targets = judge(results)
+    for target in targets:
+        bound = f"<= {target['at_most']}" if "at_most" in target else f">= {target['at_least']}"
+        print(f"{'met   ' if target['met'] else 'MISSED'} {target['name']}: {target['value']} ({bound})")
+    machine = {"cores": os.cpu_count(), "python": platform.python_version(), "numpy": numpy.__version__}
+    document = {
+        "version": BENCH_VERSION,
+        "sensors": "simulated",
+        "machine": machine,
+        **results,
+        "targets": targets,
+    }
+    with open(arguments.out / BENCH_FILE, "x", encoding="utf-8") as file:
+        json.dump(document, file, indent=2)
+    print(f"Wrote {arguments.out / BENCH_FILE}")
+    return 0
+
+
+def _measure_live(seconds: float, rounds: int, soak_s: float | None) -> dict[str, Any]:
+    names = ["relay", "separate", "composed", "five_imus", "ferroelectrets", *(["soak"] if soak_s else [])]
+    measured = {name: Measurement() for name in names}
+    for number in range(1, rounds + 1):  # in turns, so that a busy spell hits all three alike
+        print(f"Round {number} of {rounds}: relay, separate, composed", flush=True)
+        measured["relay"].add_relay_round(seconds)
+        measured["separate"].add_graph_round(rigs.six_streams(), seconds)
+        measured["composed"].add_graph_round(rigs.six_streams(), seconds, composed=True)
+    print("Five IMUs at 200 Hz, then two ferroelectrets at 500 Hz", flush=True)
+    measured["five_imus"].add_graph_round(rigs.without_devices("exosuit"), seconds, estimator="svm_lstm")
+    measured["ferroelectrets"].add_graph_round(rigs.without_devices("ferroelectret"), seconds)
+    if soak_s:
+        print(f"Soak of {soak_s / 60:g} minutes", flush=True)
+        measured["soak"].add_graph_round(rigs.six_streams(), soak_s)
+    return {name: measurement.summary() for name, measurement in measured.items()}
+
+
+def _measure_offline(seconds: float) -> dict[str, Any]:
+    insoles = load_rig("simulated")
+    return {
+        "offline": {
+            "two_insoles": offline.replay_times_real_time(insoles, seconds),
+            "six_streams": offline.replay_times_real_time(rigs.six_streams(), seconds),
+        },
+        "fuzzy": offline.fuzzy_step(insoles, seconds),
+        "svm_lstm": offline.svm_lstm_step(rigs.without_devices("exosuit"), seconds),
+    }
+
+
+def _print_table(results: dict[str, Any]) -> None:
+    figures = ("p50_ms", "p99_ms", "cpu_cores", "memory_mb", "frames_lost")
+    print(f"{'':15}", *(f"{figure:>11}" for figure in figures))
+    for name, summary in results.items():
+        print(f"{name:15}", *(f"{summary[figure]:>11}" for figure in figures), flush=True)
