@@ -29,11 +29,13 @@ class _OutcomeBag:
     """The topics that the live graph would have published."""
 
     def __init__(self, recording: Recording, folder: Path, stack: ExitStack) -> None:
+        from exogait_recording.bag_export import write_details
         from exogait_recording.bag_types import BAG_TYPES
         from exogait_recording.bag_writer import BagWriter, write_sensors
 
         self._encoder = PipelineEncoder(BAG_TYPES)
         self._bag = stack.enter_context(BagWriter(folder))
+        write_details(recording, self._bag)
         write_sensors(recording, self._bag)
 
     def add(self, outcome: Outcome) -> None:

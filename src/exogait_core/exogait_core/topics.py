@@ -1,6 +1,7 @@
 """The names of the graph's topics and services, relative to its namespace. Sensor topics are in the rig."""
 
 RIG = "rig"  # std_msgs/String: the rig file, so that a bag describes itself
+DETAILS = "recording"  # std_msgs/String: JSON on where played or simulated samples come from
 FRAME = "frame"
 GAIT = "gait"
 REQUEST = "request"
@@ -11,7 +12,7 @@ EXOSKELETON = "exoskeleton"
 MARKER = "marker"
 RECORDER = "recorder/state"
 DIAGNOSTICS = "/diagnostics"
-LATCHED = (RIG, SAFETY, RECORDER)
+LATCHED = (RIG, DETAILS, SAFETY, RECORDER)
 
 # std_srvs/Trigger unless another type is named.
 ARM = "supervisor/arm"

@@ -5,6 +5,7 @@ import time
 
 from exogait_msgs.msg import Command
 from rclpy.serialization import deserialize_message
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from exogait_core import topics
@@ -33,6 +34,10 @@ class SourceNode(GraphNode):
         self._give_up_s = time.monotonic() + _START_PATIENCE_S
         self._wake_s = self._last_stamp_s = 0.0
         self._act = self._wait_for_graph
+
+    def describe(self, details_json: str) -> None:
+        """Tells recorders where the samples come from, so that a simulated bag says that it is."""
+        self.create_publisher(String, topics.DETAILS, qos.LATCHED).publish(String(data=details_json))
 
     def play(self, now_s: float) -> float | None:
         """Publishes what is due. Returns when to be called again, or None after the last sample."""

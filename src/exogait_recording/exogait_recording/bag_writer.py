@@ -152,10 +152,14 @@ def playback_rig(rig: Rig) -> Rig:
     return replace(rig, streams=streams, trigger=None)
 
 
+def write_rig(rig: Rig, bag: BagWriter, time_s: float) -> None:
+    bag.write(topics.RIG, BAG_TYPES.named("std_msgs/msg/String")(data=rig_to_text(rig)), time_s)
+
+
 def write_sensors(recording: Recording, bag: BagWriter) -> None:
     """Writes the rig and every sample."""
     rig = playback_rig(recording.rig)
-    bag.write(topics.RIG, BAG_TYPES.named("std_msgs/msg/String")(data=rig_to_text(rig)), recording.span_s[0])
+    write_rig(rig, bag, recording.span_s[0])
     codecs = {name: SensorCodec(stream, BAG_TYPES) for name, stream in rig.streams.items()}
     for name, samples in recording.batches():
         bag.write(rig.streams[name].topic_name, codecs[name].encode(*samples), samples[-1].time_s)

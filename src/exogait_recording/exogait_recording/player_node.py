@@ -12,6 +12,7 @@ from exogait_node import qos
 from exogait_node.messages import ROS_TYPES
 from exogait_node.runner import run_nodes
 from exogait_node.source_node import SourceNode
+from exogait_recording import details
 from exogait_recording.readers import read_recording
 
 _CLOCK_PERIOD_S = 1 / 40  # as `ros2 bag play --clock`
@@ -28,6 +29,7 @@ class PlayerNode(SourceNode):
         if not 0 < self._speed < math.inf:
             raise InputError(f"parameter speed: must be above 0, not {self._speed}")
         self._recording = read_recording(Path(path), format_name or None)
+        self.describe(details.to_json(details.about(self._recording)))
         self._outputs = {}
         for name, stream in self.rig_parameter().streams.items():
             codec = SensorCodec(stream, ROS_TYPES)

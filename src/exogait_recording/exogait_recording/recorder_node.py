@@ -22,11 +22,11 @@ from exogait_node.graph_node import GraphNode
 from exogait_node.messages import ROS_TYPES
 from exogait_node.runner import run_nodes
 from exogait_recording.bag_types import typestore
-from exogait_recording.bag_writer import METADATA_FILE, BagWriter
+from exogait_recording.bag_writer import METADATA_FILE, BagWriter, write_rig
 from exogait_recording.recording_names import new_recording_folder
 
 _GRAPH_TOPICS = {
-    topics.RIG: "std_msgs/msg/String",
+    topics.DETAILS: "std_msgs/msg/String",
     topics.FRAME: "exogait_msgs/msg/Frame",
     topics.GAIT: "exogait_msgs/msg/GaitState",
     topics.REQUEST: "exogait_msgs/msg/AssistRequest",
@@ -47,7 +47,8 @@ class BagRecorder(GraphNode):
 
     def __init__(self) -> None:
         super().__init__("recorder")
-        sensors = {s.topic_name: SENSOR_TYPES[s.kind] for s in self.rig_parameter().streams.values()}
+        self._rig = self.rig_parameter()
+        sensors = {stream.topic_name: SENSOR_TYPES[stream.kind] for stream in self._rig.streams.values()}
         self._topic_types = sensors | _GRAPH_TOPICS
         self.bag: BagWriter | None = None
         self.problem = ""
@@ -58,6 +59,7 @@ class BagRecorder(GraphNode):
 
     def begin(self, folder: Path) -> None:
         self.bag, self.problem, self.last_frame = BagWriter(folder), "", None
+        write_rig(self._rig, self.bag, time.time())  # first, since the rest cannot be read without it
         for topic, type_name in self._topic_types.items():
             profile = qos.LATCHED_HISTORY if topic in topics.LATCHED else qos.RECORDER
             self.poll_serialized(ROS_TYPES.named(type_name), topic, self._collector(topic), profile)

@@ -23,6 +23,7 @@ from exogait_node.messages import ROS_TYPES
 from exogait_node.runner import run_nodes
 from exogait_node.source_node import SourceNode
 from exogait_node.tuning import profile_parameter
+from exogait_recording import details
 from exogait_sim.demo_fault import DemoFault
 from exogait_sim.devices import VirtualDevices
 from exogait_sim.gaits import Activity
@@ -53,6 +54,7 @@ class WalkerNode(SourceNode):
         self._walk_from_s = math.inf
         self._frame: bytes | None = None
         self._exoskeleton: ExoskeletonState | None = None
+        self.describe(details.to_json({"simulated": True}))
         self._markers = self.create_publisher(Marker, topics.MARKER, qos.PUBLISHER)
         self.poll_serialized(Frame, topics.FRAME, self._on_frame, qos.NEWEST)
         self.poll_serialized(ExoskeletonMessage, topics.EXOSKELETON, self._on_exoskeleton, qos.NEWEST)

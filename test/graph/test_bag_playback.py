@@ -1,0 +1,42 @@
+from contextlib import ExitStack
+
+import pytest
+from exogait_msgs.msg import Command, GaitState
+
+from exogait_bringup.graph import replay_graph
+from exogait_bringup.options import GraphOptions
+from exogait_bringup.processes import GraphProcesses
+from exogait_core import topics
+from exogait_recording.readers import read_recording
+from support.playback import events_by_epoch, offline_events, simulated_bag
+
+pytestmark = pytest.mark.live
+
+
+def test_two_looping_graphs_in_one_domain_each_give_their_own_offline_result(
+    ros_environment, probe, tmp_path
+):
+    """One follows /clock and the other does not, and they play different people."""
+    graphs = {"with_clock": True, "without_clock": False}
+    bags, states, commands = {}, {}, {}
+    with ExitStack() as stack:
+        for seed, (name, clock) in enumerate(graphs.items()):
+            bag = bags[name] = simulated_bag(tmp_path / name / "bag", seed)
+            states[name] = probe.collect(GaitState, f"/{name}/{topics.GAIT}")
+            commands[name] = probe.collect(Command, f"/{name}/{topics.COMMAND}")
+            options = GraphOptions(composed=True, use_sim_time=clock)
+            nodes = replay_graph(
+                read_recording(bag), {"recording": str(bag), "plays": 0}, options, bag.parent
+            )
+            stack.enter_context(GraphProcesses(nodes, name, ros_environment))
+        for seen in states.values():
+            probe.wait_until(lambda seen=seen: seen and seen[-1].frame.epoch >= 2, "two plays", timeout_s=90)
+
+    assert offline_events(bags["with_clock"]) != offline_events(bags["without_clock"])
+    for name, bag in bags.items():
+        live = events_by_epoch(states[name])
+        assert live[0] == live[1] == offline_events(bag)
+        assert Command.SAFETY_FAULT not in {command.safety for command in commands[name]}
+        assert any(command.left_assist for command in commands[name])
+    # Under /clock a command's expiry is in the bag's time.
+    assert commands["with_clock"][-1].valid_until.sec < 10 < commands["without_clock"][-1].valid_until.sec
