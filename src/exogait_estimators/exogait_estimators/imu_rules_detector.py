@@ -27,8 +27,8 @@ GYRO_Y = CHANNELS[StreamKind.IMU].index("gyro_y_rad_s")
 Detection = tuple[EventKind, float]  # what happened, and when
 
 # A peak is placed within its top, which is wide where a gyro clips. Push-off rises slower than it falls.
-_TOP_SHARE = 0.93
-_PLACE_IN_TOP = 0.65
+_TOP_SHARE = 0.9
+_PLACE_IN_TOP = 0.62
 _PUSH_OFF_WINDOW_S = 0.45
 # A foot that has not turned for this long is on the ground.
 _REST_S = 0.15
@@ -103,18 +103,17 @@ class FootRules:
         settings, push_off = self._settings, self._push_off
         while push_off and push_off[0][0] < time_s - _PUSH_OFF_WINDOW_S:
             push_off.popleft()
-        if rate_rad_s > 0 and time_s - self._heel_strike_s >= settings.least_stance_s:
-            push_off.append((time_s, rate_rad_s, turned_rad))
+        if time_s - self._heel_strike_s >= settings.least_stance_s:
+            push_off.append((time_s, rate_rad_s, max(turned_rad, 0.0)))
         if rate_rad_s > -settings.swing_rad_s or not push_off:
             return None
         peak_rad_s = max(rate for _, rate, _ in push_off)
         rotation_rad = sum(turned for _, _, turned in push_off)
         if peak_rad_s < settings.push_off_rad_s or rotation_rad < settings.push_off_rad:
             return None
-        top_s = [at_s for at_s, rate, _ in push_off if rate >= _TOP_SHARE * peak_rad_s]
-        push_off.clear()
         self.phase = Phase.SWING
-        self.toe_off_s = top_s[0] + _PLACE_IN_TOP * (top_s[-1] - top_s[0])
+        self.toe_off_s = _peak_time_s([(at_s, rate) for at_s, rate, _ in push_off], _TOP_SHARE * peak_rad_s)
+        push_off.clear()
         self._swing_left_rad = _SWING_SHARE * rotation_rad
         self._crossing_s = None
         return EventKind.TOE_OFF, self.toe_off_s
@@ -141,6 +140,14 @@ class FootRules:
         self.phase = Phase.STANCE
         self._heel_strike_s = self._crossing_s
         return EventKind.HEEL_STRIKE, self._heel_strike_s
+
+
+def _peak_time_s(rates: list[tuple[float, float]], top_rad_s: float) -> float:
+    """`rates` are (time, rate), and end below the top."""
+    top = [index for index, (_, rate) in enumerate(rates) if rate >= top_rad_s]
+    rise_s = crossing_time(*rates[max(top[0] - 1, 0)], *rates[top[0]], top_rad_s)
+    fall_s = crossing_time(*rates[top[-1]], *rates[top[-1] + 1], top_rad_s)
+    return rise_s + _PLACE_IN_TOP * (fall_s - rise_s)
 
 
 class ThighRules:
@@ -190,16 +197,16 @@ class LegRules:
     def reset(self) -> None:
         self.foot.reset()
         self._thigh.reset()
-        self._foot_s = self._thigh_s = self._hip_max_s = -math.inf
+        self._foot_s = self._thigh_s = self._flexed_s = self._hip_max_s = -math.inf
 
     def update(self, feet: Iterable[Sample], thighs: Iterable[Sample]) -> Iterator[tuple[Detection, float]]:
         """The events in these samples, each with the time of the sample that made it certain."""
         tagged = heapq.merge(
-            ((sample.time_s, False, sample) for sample in thighs if sample.valid),
-            ((sample.time_s, True, sample) for sample in feet if sample.valid),
+            ((sample.time_s, False, sample) for sample in feet if sample.valid),
+            ((sample.time_s, True, sample) for sample in thighs if sample.valid),
         )
-        for time_s, on_foot, sample in tagged:
-            for detection in self._on_foot(sample) if on_foot else self._on_thigh(sample):
+        for time_s, on_thigh, sample in tagged:
+            for detection in self._on_thigh(sample) if on_thigh else self._on_foot(sample):
                 yield detection, time_s
 
     def _on_foot(self, sample: Sample) -> list[Detection]:
@@ -209,16 +216,21 @@ class LegRules:
         found = self.foot.update(sample)
         if found is None:
             return []
-        flexing = self._thigh.is_flexing and sample.time_s - self._thigh_s <= self._longest_gap_s
-        if found[0] is EventKind.HEEL_STRIKE and flexing and self._hip_max_s < self.foot.toe_off_s:
-            return [(EventKind.HIP_MAX, found[1]), found]  # this swing's greatest flexion is at its end
-        return [found]
+        kind, time_s = found
+        if kind is EventKind.TOE_OFF:
+            return [found]
+        thigh_is_live = sample.time_s - self._thigh_s <= self._longest_gap_s
+        if thigh_is_live and self._hip_max_s < self.foot.toe_off_s and self._flexed_s > self.foot.toe_off_s:
+            return [(EventKind.HIP_MAX, time_s), found]  # this swing's greatest flexion is at its end
+        return [(kind, max(time_s, self._hip_max_s))]
 
     def _on_thigh(self, sample: Sample) -> list[Detection]:
         if sample.time_s - self._thigh_s > self._longest_gap_s:
             self._thigh.reset()
         self._thigh_s = sample.time_s
         found = self._thigh.update(sample)
+        if self._thigh.is_flexing:
+            self._flexed_s = sample.time_s
         if found and self.foot.is_airborne and self._hip_max_s < self.foot.toe_off_s < found[1]:
             self._hip_max_s = found[1]
             return [found]

@@ -1,0 +1,100 @@
+"""Brings IMU streams of any rate onto the model's ticks, without looking ahead.
+
+A tick's value is the mean of the usable samples since the tick before, or else the last value held.
+`Resampler` does it frame by frame, `resample` for a whole recording.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exogait_core.recording import Series
+from exogait_core.rig import Stream
+from exogait_core.samples import Frame, Sample, StreamStatus
+from exogait_estimators.svm_lstm.features import Floats
+from exogait_estimators.svm_lstm.sensors import IMU_CHANNELS
+
+# Rounding must not push a sample past the tick that it coincides with.
+_SAME_TIME_S = 1e-4
+# No IMU measures this much, in m/s^2 or rad/s. One such sample would stay in the filters for minutes.
+_IMPOSSIBLE = 5000.0
+# How much of the other streams is kept while one is silent.
+_BACKLOG_S = 0.5
+
+
+class _Queue:
+    def __init__(self, stream: Stream) -> None:
+        self.stream = stream
+        self.pending: deque[Sample] = deque()
+        self.value: Sequence[float] = ()
+        self.taken_s = -math.inf
+
+    def take(self, tick_s: float) -> bool:
+        """Moves `value` on to the tick, and says whether it is recent."""
+        rows = []
+        while self.pending and self.pending[0].time_s <= tick_s + _SAME_TIME_S:
+            sample = self.pending.popleft()
+            rows.append(sample.values[:IMU_CHANNELS])
+            self.taken_s = sample.time_s
+        if rows:
+            self.value = rows[0] if len(rows) == 1 else [sum(c) / len(rows) for c in zip(*rows, strict=True)]
+        return tick_s - self.taken_s <= self.stream.stale_after_s
+
+
+class Resampler:
+    def __init__(self, streams: Sequence[Stream], rate_hz: float) -> None:
+        self._queues = [_Queue(stream) for stream in streams]
+        self._rate_hz = rate_hz
+        self._start_s: float | None = None
+        self._ticks = 0
+
+    def is_usable(self, frame: Frame) -> bool:
+        readings = (frame.readings[queue.stream.name] for queue in self._queues)
+        return all(r.status is StreamStatus.VALID and r.latest and _is_usable(r.latest) for r in readings)
+
+    def ticks(self, frame: Frame) -> Iterator[tuple[float, Floats | None]]:
+        """The ticks up to the frame's time, each with (sensors, IMU_CHANNELS), or None for a gap."""
+        for queue in self._queues:
+            queue.pending.extend(filter(_is_usable, frame.readings[queue.stream.name].new))
+        while self._start_s is not None or self._start():
+            assert self._start_s is not None
+            tick_s = self._start_s + self._ticks / self._rate_hz
+            if tick_s > frame.time_s + _SAME_TIME_S:
+                return
+            self._ticks += 1
+            if all([queue.take(tick_s) for queue in self._queues]):  # noqa: C419, every queue must move on
+                yield tick_s, np.array([queue.value for queue in self._queues], np.float32)
+            else:
+                self._start_s = None
+                yield tick_s, None
+
+    def _start(self) -> bool:
+        """Ticks start, and start again after a gap, once every stream has a sample."""
+        for queue in self._queues:
+            while queue.pending and queue.pending[-1].time_s - queue.pending[0].time_s > _BACKLOG_S:
+                queue.pending.popleft()
+        if all(queue.pending for queue in self._queues):
+            self._start_s, self._ticks = max(queue.pending[0].time_s for queue in self._queues), 0
+        return self._start_s is not None
+
+
+def _is_usable(sample: Sample) -> bool:
+    return sample.valid and sum(map(abs, sample.values[:IMU_CHANNELS])) < _IMPOSSIBLE  # NaN fails this too
+
+
+def usable_part(series: Series) -> Series:
+    values = series.values[:, :IMU_CHANNELS]
+    usable = series.valid & (np.abs(values).sum(1) < _IMPOSSIBLE)
+    return Series(series.times_s[usable], values[usable], usable[usable])
+
+
+def resample(series: Series, ticks_s: NDArray[np.float64]) -> tuple[Floats, NDArray[np.float64]]:
+    """The value and its age at each tick. `series` is a usable part that starts by the first tick."""
+    ends = np.searchsorted(series.times_s, ticks_s + _SAME_TIME_S, side="right")
+    distinct_ends, which = np.unique(ends, return_inverse=True)
+    starts = np.concatenate([[0], distinct_ends[:-1]])
+    means = np.add.reduceat(series.values[: ends[-1]], starts) / (distinct_ends - starts)[:, None]
+    return means[which].astype(np.float32), ticks_s - series.times_s[ends - 1]

@@ -1,0 +1,160 @@
+"""From labelled recordings to a model, with its scores on people left out."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+import torch
+from tqdm import tqdm
+
+from exogait_core.errors import InputError
+from exogait_core.gait import EventKind, Mode
+from exogait_core.recording import Recording
+from exogait_estimators.svm_lstm.features import Form
+from exogait_estimators.svm_lstm.lstm import PHASES
+from exogait_estimators.svm_lstm.model import LEAST_RATE_HZ, MOST_RATE_HZ, Header, Model, TrainingData
+from exogait_estimators.svm_lstm.sensors import Sensor
+from exogait_estimators.svm_lstm.training.examples import Examples
+from exogait_estimators.svm_lstm.training.fit_svm import fit_svm
+from exogait_estimators.svm_lstm.training.network import fit_lstm
+from exogait_estimators.svm_lstm.training.options import Options
+from exogait_estimators.svm_lstm.training.validation import answers_to, score
+from exogait_estimators.svm_lstm.training.walks import MODES, UNLABELLED, Walk, altered, mirrored, walk_of
+
+# Gait has little above 15 Hz, and every tick costs a step.
+_USEFUL_RATE_HZ = 60.0
+_ALTERED_COPIES = 4
+_MOST_STATE_EXAMPLES = 120_000
+_SMOOTHING_S = 0.04
+_PAPER_BATCH = 64
+_BATCH = 256  # learns as well in half the time
+# The shares of a fit's time, for the progress bar.
+_SVM_WORK = 0.4
+_BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+
+
+class Trainer:
+    def __init__(self, recordings: Sequence[Recording], options: Options) -> None:
+        self._options = options
+        self._sensors = options.sensors or _shared_sensors(recordings)
+        self._rate_hz = options.rate_hz or _default_rate_hz(recordings, self._sensors, options.form)
+        self._walks = [walk_of(recording, self._sensors, self._rate_hz) for recording in recordings]
+        self.people = sorted({walk.person for walk in self._walks})
+        self._classes(self.people)
+        copies = self._copies(np.random.default_rng(options.seed)) if options.form is Form.WINDOW else []
+        self._examples = Examples([*self._walks, *copies], options.form, self._sensors, self._rate_hz)
+
+    def groups(self) -> list[list[str]]:
+        """The people that each fold leaves out. One person alone cannot be validated."""
+        count = min(self._options.folds, len(self.people))
+        return [self.people[fold::count] for fold in range(count)] if count > 1 else []
+
+    def train(self, on_fold: Callable[[Model], object] = lambda model: None) -> Model:
+        answers = []
+        groups = self.groups()
+        for number, left_out in enumerate(groups, 1):
+            model = self.fit(left_out, f"fold {number} of {len(groups)}")
+            on_fold(model)
+            tested = [index for index, walk in enumerate(self._walks) if walk.person in left_out]
+            answers += [answers_to(model, self._examples, index) for index in tested]
+        model = self.fit((), "final model")
+        return replace(model, header=replace(model.header, scores=score(answers) if answers else {}))
+
+    def fit(self, left_out: Collection[str], title: str) -> Model:
+        """A model that has seen nothing of the people `left_out`, not even in altered copies."""
+        examples, options = self._examples, self._options
+        people = [person for person in self.people if person not in left_out]
+        classes = self._classes(people)
+        random = np.random.default_rng(options.seed)
+        torch.manual_seed(options.seed)
+        seen = np.array([walk.person in people for walk in examples.walks])[examples.walk_numbers]
+        usable = seen & np.isin(examples.modes, [MODES.index(mode) for mode in classes])
+        with tqdm(total=1.001, desc=title, bar_format=_BAR, mininterval=1, disable=options.quiet) as bar:
+            rows = random.permutation(np.flatnonzero(usable))[:_MOST_STATE_EXAMPLES]
+            svm, _ = fit_svm(examples.features(rows), examples.modes[rows], classes, options.form, random)
+            bar.update(_SVM_WORK)
+            rows, phases = self._phase_examples(usable)
+            lstm = None
+            if len(rows):
+                draws = options.epochs * int((examples.walk_numbers[rows] < len(self._walks)).sum())
+                batch = _PAPER_BATCH if options.form is Form.PAPER else _BATCH
+                lstm, _ = fit_lstm(
+                    examples,
+                    rows,
+                    phases,
+                    draws,
+                    batch,
+                    random,
+                    lambda share: bar.update(share * (1 - _SVM_WORK)),
+                )
+            bar.update(bar.total - bar.n)
+        smoothing_s = _SMOOTHING_S if options.form is Form.WINDOW else 0.0
+        data = self._training_data(people)
+        hip_max = any(PHASES[phase][1] is EventKind.HIP_MAX for phase in np.unique(phases))
+        header = Header(options.form, self._sensors, self._rate_hz, classes, smoothing_s, hip_max, data, {})
+        return Model(header, svm, lstm)
+
+    def _phase_examples(self, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        examples = self._examples
+        has_events = np.array([len(walk.event_phases) > 0 for walk in examples.walks])[examples.walk_numbers]
+        # Standing before the first step has no last event, but is double support like phase 0.
+        standing = has_events & (examples.modes == MODES.index(Mode.STANDING))
+        known = usable & (examples.modes != MODES.index(Mode.UNKNOWN))
+        rows = np.flatnonzero(known & (standing | (examples.phases != UNLABELLED)))
+        return rows, np.maximum(examples.phases[rows], 0)
+
+    def _copies(self, random: np.random.Generator) -> list[Walk]:
+        copies = []
+        symmetric = all(sensor.opposite in self._sensors for sensor in self._sensors)
+        for walk in self._walks:
+            sources = [mirrored(walk, self._sensors), walk] if symmetric else [walk]
+            copies += sources[:-1]
+            copies += [altered(sources[n % len(sources)], random) for n in range(_ALTERED_COPIES)]
+        return copies
+
+    def _classes(self, people: Collection[str]) -> tuple[Mode, ...]:
+        found = {index for walk in self._walks if walk.person in people for index in np.unique(walk.modes)}
+        classes = tuple(MODES[index] for index in sorted(found - {UNLABELLED}))
+        if len(classes) < 2:
+            raise InputError(
+                f"labels: {', '.join(people)}: only {', '.join(classes) or 'no state'} is labelled; "
+                "training needs two states or more, in each fold too (see --folds)"
+            )
+        return classes
+
+    def _training_data(self, people: list[str]) -> TrainingData:
+        walks = [walk for walk in self._walks if walk.person in people]
+
+        def seconds(simulated: bool) -> dict[str, float]:
+            ticks = Counter(m for w in walks if w.simulated == simulated for m in w.modes.tolist())
+            return {m.value: round(ticks[i] / self._rate_hz, 1) for i, m in enumerate(MODES) if ticks[i]}
+
+        options = self._options
+        return TrainingData(
+            tuple(walk.name for walk in walks),
+            tuple(people),
+            seconds(simulated=False),
+            seconds(simulated=True),
+            options.credit,
+            options.seed,
+            options.epochs,
+            len(self.groups()),
+        )
+
+
+def _shared_sensors(recordings: Sequence[Recording]) -> tuple[Sensor, ...]:
+    shared = tuple(Sensor)
+    for recording in recordings:
+        if not (shared := tuple(sensor for sensor in shared if sensor.stream_in(recording.rig))):
+            raise InputError(
+                f"{recording.name}: has no IMU on a foot, a thigh or the waist that all recordings share"
+            )
+    return shared
+
+
+def _default_rate_hz(recordings: Sequence[Recording], sensors: Sequence[Sensor], form: Form) -> float:
+    streams = (sensor.stream_in(recording.rig) for recording in recordings for sensor in sensors)
+    slowest_hz = min((stream.rate_hz for stream in streams if stream), default=_USEFUL_RATE_HZ)
+    rate_hz = slowest_hz if form is Form.PAPER else min(slowest_hz, _USEFUL_RATE_HZ)
+    return float(np.clip(rate_hz, LEAST_RATE_HZ, MOST_RATE_HZ))
