@@ -8,6 +8,19 @@
   <license>Apache-2.0</license>
 
   <exec_depend>exogait_core</exec_depend>
+  <exec_depend>exogait_estimators</exec_depend>
+  <exec_depend>exogait_recording</exec_depend>
+  <exec_depend>exogait_sim</exec_depend>
+  <exec_depend>exogait_sync</exec_depend>
+  <exec_depend>python3-jinja2</exec_depend>
+  <exec_depend>python3-joblib</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-openpyxl</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-tqdm</exec_depend>
+
+  <test_depend>python3-pytest</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -7,10 +7,36 @@
   <maintainer email="exogait@example.org">exogait maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>exogait_analysis</exec_depend>
+  <exec_depend>exogait_control</exec_depend>
   <exec_depend>exogait_core</exec_depend>
+  <exec_depend>exogait_crutch_driver</exec_depend>
+  <exec_depend>exogait_estimators</exec_depend>
+  <exec_depend>exogait_ferroelectret_driver</exec_depend>
+  <exec_depend>exogait_imu_driver</exec_depend>
+  <exec_depend>exogait_insole_driver</exec_depend>
+  <exec_depend>exogait_monitor</exec_depend>
   <exec_depend>exogait_msgs</exec_depend>
   <exec_depend>exogait_node</exec_depend>
+  <exec_depend>exogait_recording</exec_depend>
+  <exec_depend>exogait_safety</exec_depend>
+  <exec_depend>exogait_sim</exec_depend>
+  <exec_depend>exogait_sync</exec_depend>
+  <exec_depend>exogait_transport</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-psutil</exec_depend>
+  <exec_depend>python3-tqdm</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>ros2launch</exec_depend>
+
+  <test_depend>launch_testing</test_depend>
+  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-pytest-timeout</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -10,7 +10,8 @@
   <exec_depend>exogait_core</exec_depend>
   <exec_depend>exogait_msgs</exec_depend>
   <exec_depend>exogait_node</exec_depend>
-  <exec_depend>rclpy</exec_depend>
+
+  <test_depend>python3-pytest</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -7,10 +7,17 @@
   <maintainer email="exogait@example.org">exogait maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>exogait_analysis</exec_depend>
   <exec_depend>exogait_core</exec_depend>
   <exec_depend>exogait_msgs</exec_depend>
   <exec_depend>exogait_node</exec_depend>
+  <exec_depend>exogait_recording</exec_depend>
+  <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+
+  <test_depend>python3-pytest</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -8,9 +8,20 @@
   <license>Apache-2.0</license>
 
   <exec_depend>exogait_core</exec_depend>
+  <exec_depend>exogait_crutch_driver</exec_depend>
+  <exec_depend>exogait_ferroelectret_driver</exec_depend>
+  <exec_depend>exogait_imu_driver</exec_depend>
+  <exec_depend>exogait_insole_driver</exec_depend>
   <exec_depend>exogait_msgs</exec_depend>
   <exec_depend>exogait_node</exec_depend>
+  <exec_depend>exogait_recording</exec_depend>
+  <exec_depend>exogait_transport</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>rclpy</exec_depend>
+
+  <test_depend>python3-pytest</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

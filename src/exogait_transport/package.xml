@@ -7,8 +7,11 @@
   <maintainer email="exogait@example.org">exogait maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>bluez</exec_depend>
   <exec_depend>exogait_core</exec_depend>
   <exec_depend>python3-serial</exec_depend>
+
+  <test_depend>python3-pytest</test_depend>
 
   <export>
     <build_type>ament_python</build_type>
