@@ -27,11 +27,9 @@ _AXIAL, _VERTICAL, _FORWARD_LEAN = map(
 class StepperGains:
     first_leg: Literal["left", "right"] = setting("right", doc="The leg that steps first.")
     shift_at: float = setting(
-        0.62, above=0, at_most=1, doc="The CoP that asks for a step: 0 is the rearmost cell, 1 the foremost."
+        0.65, above=0, at_most=1, doc="The CoP that asks for a step: 0 is the rearmost cell, 1 the foremost."
     )
-    shift_back: float = setting(
-        0.05, above=0, at_most=0.5, doc="How far behind that it must have been since the last step."
-    )
+    shift_by: float = setting(0.1, above=0, at_most=1, doc="How far it must have come since the last step.")
     shift_hold_s: float = setting(0.15, at_least=0, at_most=5, doc="How long the shift must last.")
     support_gain: float = setting(
         1.5, at_least=0, at_most=20, doc="Support added for one body weight on the crutches."
@@ -41,10 +39,6 @@ class StepperGains:
     )
     neutral_lean_deg: float = setting(10.0, at_least=0, at_most=45, doc="The lean that gives a speed of 1.")
     smoothing_s: float = setting(1.0, at_least=0.05, at_most=30, doc="Time constant of support and speed.")
-
-    def __post_init__(self) -> None:
-        if self.shift_back >= self.shift_at:
-            raise ValueError("shift_back: must be less than shift_at")
 
 
 class RigidStepperLaw:
@@ -72,7 +66,7 @@ class RigidStepperLaw:
     def reset(self) -> None:
         self._time_s = math.inf
         self._leading: Side | None = None
-        self._was_back = False
+        self._rearmost = math.inf
         self._shift_s = 0.0
         self._support = self._speed = 1.0
 
@@ -92,12 +86,12 @@ class RigidStepperLaw:
             leg.phase in STANCE_PHASES and leg.confidence >= least for leg in (gait.left, gait.right)
         )
         if not planted or gait.mode not in self._profile.modes:
-            self._was_back = False
+            self._rearmost, self._shift_s = math.inf, 0.0
             return None
         # Someone who lands or stands with the weight forward has not asked for anything.
         centre = self._centre_of_pressure(gait.frame)
-        self._was_back |= centre < self.gains.shift_at - self.gains.shift_back
-        if not (self._was_back and centre >= self.gains.shift_at):
+        self._rearmost = min(self._rearmost, centre)
+        if not centre >= max(self.gains.shift_at, self._rearmost + self.gains.shift_by):
             self._shift_s = 0.0
             return None
         self._shift_s += elapsed_s

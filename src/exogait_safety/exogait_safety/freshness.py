@@ -34,6 +34,7 @@ class Freshness:
         self._latch_after_s = latch_after_s
         # When the last fresh request arrived, on the steady clock. Infinite: none has.
         self.fresh_s = math.inf
+        self._clock_moved_s = math.inf
         self.forget_clock()
 
     def forget_clock(self) -> None:
@@ -52,6 +53,8 @@ class Freshness:
         """Takes a request. `clock_s` is the present on a clock that runs at the pace of the sensors'."""
         if not frame_s > self._frame_s:
             return self._finding("a request came twice or out of order", now_s)
+        if clock_s != self._clock_s:
+            self._clock_moved_s = now_s
         waited_s = min(max(clock_s - self._clock_s, 0.0), self._timeout_s)
         self._least_lag_s += waited_s if frame_s - self._frame_s < _STALLED_S else waited_s * _MOST_DRIFT
         self._least_lag_s = min(self._least_lag_s, clock_s - frame_s)
@@ -60,6 +63,10 @@ class Freshness:
             return self._finding(f"requests arrive {delay_s:.2f} s late", now_s)
         self.fresh_s = now_s
         return None
+
+    def is_paused(self, now_s: float) -> bool:
+        """Whether simulated time stands still. The sensors are then silent without having failed."""
+        return now_s - self._clock_moved_s > self._timeout_s
 
     def _finding(self, detail: str, now_s: float) -> Finding:
         lasting = now_s - self.fresh_s >= self._latch_after_s

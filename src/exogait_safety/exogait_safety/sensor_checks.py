@@ -36,8 +36,8 @@ _INVALID_MEMORY_S = 1.0
 _FLAT_SHARE = 0.1
 # Two heel strikes of one leg enclose a whole stride, in which the other foot must have moved.
 _STRIKES_A_STRIDE = 2
-# Nobody leans on a crutch with a force that is constant to the last digit for this long.
-_CRUTCH_STUCK_S = 1.0
+# Nobody leans on a crutch, or shifts weight on a foot, with a force constant to the last digit for this long.
+_LOADED_STUCK_S = 1.0
 
 _NOT_MOVING = (Mode.UNKNOWN, Mode.STANDING)
 
@@ -49,23 +49,30 @@ class SensorChecks:
     def check(self, gait: GaitState) -> Finding | None:
         return gravest(*[watch.check(gait) for watch in self._watches])
 
+    def unmoved_insole(self) -> Finding | None:
+        """The shift of weight that asks for a step moves both insoles, if they work."""
+        for watch in self._watches:
+            if watch.stream.kind is StreamKind.INSOLE and watch.stillness.same_s >= _LOADED_STUCK_S:
+                return Finding(Cause.SENSOR_STUCK, f"{watch.stream.name} did not feel the shift of weight")
+        return None
+
 
 class _StreamWatch:
     def __init__(self, stream: Stream, supervision: Supervision) -> None:
-        self._stream = stream
+        self.stream = stream
         self._timeout_s = stream.stale_after_s
         self._essential = ESSENTIAL_CHANNELS[stream.kind]
         self._range = stream.load_range or _RANGES.get(stream.kind) or _INSOLE_RANGES[stream.unit]
-        self._stillness = _Stillness(stream, supervision)
+        self.stillness = _Stillness(stream, supervision)
         self._sample_s = self._valid_s = -math.inf
         self._invalid_share = 0.0
 
     def check(self, gait: GaitState) -> Finding | None:
-        reading = gait.frame.readings[self._stream.name]
+        reading = gait.frame.readings[self.stream.name]
         stray = None
         for sample in reading.new:
             stray = self._take(sample) or stray
-        still = self._stillness.check(gait)
+        still = self.stillness.check(gait)
         return self._unusable(reading, gait.frame.time_s) or stray or still
 
     def _take(self, sample: Sample) -> Finding | None:
@@ -77,9 +84,9 @@ class _StreamWatch:
         if not valid:
             return None
         self._valid_s = sample.time_s
-        self._stillness.take(sample.time_s, values)
+        self.stillness.take(sample.time_s, values)
         stray = self._out_of_range(values, *self._range)
-        if self._stream.kind is StreamKind.IMU and not stray:
+        if self.stream.kind is StreamKind.IMU and not stray:
             return self._out_of_range(sample.values[_GYRO], -_FASTEST_TURN_RAD_S, _FASTEST_TURN_RAD_S)
         return stray
 
@@ -101,14 +108,14 @@ class _StreamWatch:
         return None
 
     def _failure(self, cause: Cause, words: str) -> Finding:
-        return Finding(cause, f"{self._stream.name} {words}", Severity.LATCHES_IF_LASTING)
+        return Finding(cause, f"{self.stream.name} {words}", Severity.LATCHES_IF_LASTING)
 
 
 class _Stillness:
     """Tells a stuck or dead sensor from one on a person who stands still.
 
     Equal values prove nothing alone: insoles read exactly zero in swing and saturate in stance. So a
-    sensor is only blamed while there is other evidence of walking.
+    sensor is only declared failed on other evidence of walking.
     """
 
     def __init__(self, stream: Stream, supervision: Supervision) -> None:
@@ -121,7 +128,7 @@ class _Stillness:
         # An insole's total load: its extremes while flat and in this stride, and the last two strides' range.
         self._flat = self._stride = (math.inf, -math.inf)
         self._ranges = (0.0, 0.0)
-        self._unloaded_below = 0.0
+        self._least = math.inf
 
     def take(self, time_s: float, values: tuple[float, ...]) -> None:
         self._time_s = time_s
@@ -137,10 +144,14 @@ class _Stillness:
             self._flat = total, total
         self._flat_since_s, self._strikes = time_s, 0
 
+    @property
+    def same_s(self) -> float:
+        return self._time_s - self._same_since_s
+
     def check(self, gait: GaitState) -> Finding | None:
-        same_s = self._time_s - self._same_since_s
+        same_s = self.same_s
         if self._stream.kind is StreamKind.CRUTCH:
-            stuck = same_s >= _CRUTCH_STUCK_S and self._values[0] >= self._supervision.crutch_down_n
+            stuck = same_s >= _LOADED_STUCK_S and self._values[0] >= self._supervision.crutch_down_n
             return self._finding("under load", Severity.LATCHES_IF_LASTING) if stuck else None
         for event in gait.events:
             if event.kind is EventKind.HEEL_STRIKE and event.side is not self._stream.side:
@@ -150,18 +161,21 @@ class _Stillness:
             return self._finding("while the wearer took steps", Severity.LATCHES_IF_LASTING)
         if same_s >= stuck_s and gait.mode not in _NOT_MOVING:
             return self._finding("while the wearer seems to walk", Severity.INHIBITS)
+        # This may be a foot held up while seated, so it does not latch. A ferroelectret at rest reads zero.
+        if same_s >= stuck_s and not any(self._values) and self._stream.kind is not StreamKind.FERROELECTRET:
+            return self._finding("on end", Severity.INHIBITS)
         return None
 
     def _end_stride(self) -> None:
         least, most = self._stride
         if not self._strikes and most > least:  # a flat stride must not become the usual one
             self._ranges = self._ranges[1], most - least
-            self._unloaded_below = least + _FLAT_SHARE * (most - least)
+            self._least = min(self._least, least)
         self._stride = (math.inf, -math.inf)
         self._strikes += 1
 
     def _finding(self, evidence: str, severity: Severity) -> Finding:
-        dead = not any(self._values) or (self._is_insole and sum(self._values) <= self._unloaded_below)
+        dead = not any(self._values) or abs(sum(self._values) - self._least) < _FLAT_SHARE * max(self._ranges)
         cause, words = (Cause.SENSOR_DEAD, "read nothing") if dead else (Cause.SENSOR_STUCK, "not changed")
         still_s = self._time_s - self._flat_since_s
         return Finding(cause, f"{self._stream.name} has {words} for {still_s:.1f} s {evidence}", severity)

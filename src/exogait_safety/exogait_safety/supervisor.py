@@ -89,7 +89,8 @@ class Supervisor:
             self._forget_history()
             self._time_s = frame.time_s
             self._apply(Event.CLOCK_JUMP, Finding(Cause.CLOCK_JUMP, "the sensors' clock jumped"))
-        elapsed_s = max(frame.time_s - self._frame_s, 0.0)
+        # Frames that were lost earn no larger change of any output.
+        elapsed_s = min(max(frame.time_s - self._frame_s, 0.0), self.timeout_s)
         self._time_s = self._frame_s = frame.time_s
         self._frame_now_s = now_s
 
@@ -97,13 +98,13 @@ class Supervisor:
         invalid = self._invalidity(request)
         finding = invalid or self._check(request, elapsed_s)
         if finding or not late:
-            self._judge(finding, min(elapsed_s, self.timeout_s))
+            self._judge(finding, 0.0 if self._freshness.is_paused(now_s) else elapsed_s)
         if late:
             self._watchdog_fails(late)
 
         command = Command(frame.time_s, frame.sequence, self.timeout_s, self.state.safety)
         if silence or late or invalid:
-            self.gate.make_safe(command, min(elapsed_s, self.timeout_s))
+            self.gate.make_safe(command, elapsed_s)
         else:
             self._explain(self.gate.grant(command, request, self._gait.posture, elapsed_s))
         if self.state.posture is not self._gait.posture:
@@ -205,6 +206,7 @@ class Supervisor:
         gait = request.gait
         return gravest(
             self._sensors.check(gait),
+            self._sensors.unmoved_insole() if request.step else None,
             self._body.check(gait),
             self._gait.check(gait),
             self.gate.check(gait, elapsed_s),
