@@ -8,7 +8,7 @@ from pathlib import Path
 from exogait_core.errors import InputError
 from exogait_monitor.recordings import bag_files
 
-_NICENESS = 19
+_NICENESS = 10
 
 
 def export(bag: Path, target: Path) -> None:

@@ -59,8 +59,8 @@ class LiveView:
         self.safety: SafetyState | None = None
         self.exoskeleton = Latest[ExoskeletonState](_FRESH_S)
         self.recorder = Latest[RecorderStatus](_RECORDER_FRESH_S)
-        self._command = Latest[Command](_FRESH_S)
-        self._request = Latest[AssistRequest](max(_FRESH_S, *(s.stale_after_s for s in rig.pacing_streams)))
+        fresh_s = max(_FRESH_S, *(stream.stale_after_s for stream in rig.pacing_streams))
+        self._request, self._command = Latest[AssistRequest](fresh_s), Latest[Command](fresh_s)
         self._problems: dict[str, tuple[float, str]] = {}
         self._epochs = EpochWatch()
         self._strides = StrideMeter()

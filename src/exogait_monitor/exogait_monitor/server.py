@@ -33,9 +33,9 @@ class Server:
             shutdown_timeout=_SHUTDOWN_PATIENCE_S,
         )
         self._loop = asyncio.new_event_loop()
-        self._loop.run_until_complete(self._start(listener))
         self._thread = threading.Thread(target=self._loop.run_forever, name="web", daemon=True)
         self._thread.start()
+        asyncio.run_coroutine_threadsafe(self._start(listener), self._loop).result()
 
     @property
     def is_watched(self) -> bool:
