@@ -48,7 +48,7 @@ class _Output:
         self.samples = self.invalid = 0
         # The counts, and the error, of the previous report.
         self.reported: Counter[str] = Counter()
-        self.error = ""
+        self.error = self.logged_error = ""
 
 
 class DriverNode(GraphNode, Generic[H]):
@@ -94,7 +94,9 @@ class DriverNode(GraphNode, Generic[H]):
 
     def _status(self, name: str, output: _Output, now_s: float) -> Status:
         status = output.watch.status(name, now_s)
-        counts = Counter(self.hardware.faults(name), samples=output.samples, invalid_samples=output.invalid)
+        counts = Counter(
+            {"samples": output.samples, "invalid_samples": output.invalid} | self.hardware.faults(name)
+        )
         status.values |= self.hardware.details(name) | counts
         new, output.reported = counts - output.reported, counts
         samples, invalid = new.pop("samples", 0), new.pop("invalid_samples", 0)
@@ -107,10 +109,15 @@ class DriverNode(GraphNode, Generic[H]):
             status.level, status.message = Level.WARN, warning
         elif new.total() > _TOLERATED_FAULT_SHARE * samples:
             status.level, status.message = Level.WARN, f"many faults, mostly {new.most_common(1)[0][0]}"
-        if error != output.error:
-            output.error = error
-            if error:
-                self.get_logger().warning(f"{name}: {error}")
-            else:
-                self.get_logger().info(f"{name}: receiving")
+        self._log_change(name, output, error)
         return status
+
+    def _log_change(self, name: str, output: _Output, error: str) -> None:
+        """Only of what lasts for two reports: a first connection takes a moment."""
+        before, output.error = output.error, error
+        if error and before and error != output.logged_error:
+            output.logged_error = error
+            self.get_logger().warning(f"{name}: {error}")
+        elif output.logged_error and not error:
+            output.logged_error = ""
+            self.get_logger().info(f"{name}: receiving")

@@ -85,7 +85,8 @@ class DeviceClock:
         if len(minima) >= _LEAST_DRIFT_BLOCKS:
             # The median of short slopes ignores a lasting change of delay, which would tilt a fitted line.
             pairs = zip(minima, minima[min(_OFFSET_BLOCKS, len(minima) // 2) :], strict=False)
-            slope = statistics.median((b[1] - a[1]) / max(b[0] - a[0], _BLOCK_S) for a, b in pairs)
+            slopes = [(b[1] - a[1]) / max(b[0] - a[0], _BLOCK_S) for a, b in pairs]
+            slope = min(statistics.median_low(slopes), statistics.median_high(slopes), key=abs)
             self.drift = min(max(slope, -_MOST_DRIFT), _MOST_DRIFT)
         self._anchor = min(minima[-_OFFSET_BLOCKS:], key=lambda point: point[1] - self.drift * point[0])
 

@@ -24,6 +24,7 @@ class Driver:
         self.sensors = {name: sensor for name, (_, sensor) in served.items() if not only or name in only}
         self.streams = [sensor.stream for sensor in self.sensors.values()]
         self._links = {name: served[name][0] for name in self.sensors}
+        self._running = [link for link in links if not only or link in self._links.values()]
         self._thread = LoopThread()
 
     def start(self, sink: Callable[[Stream, list[Sample]], None]) -> None:
@@ -31,7 +32,7 @@ class Driver:
         for sensor in self.sensors.values():
             sensor.sink = partial(sink, sensor.stream)
         self._thread.start()
-        for link in dict.fromkeys(self._links.values()):
+        for link in self._running:
             self._thread.keep_running(link.run())
 
     def stop(self) -> None:

@@ -71,7 +71,7 @@ class Timeline:
         self._sequence = sequence
 
     def _count_late(self, sequence: int | None) -> None:
-        if sequence in self._missing:
+        if sequence is not None and sequence in self._missing:
             self._missing.remove(sequence)
             self._faults.add("lost_packets", count=-1)
             self._faults.add("reordered_packets")

@@ -2,11 +2,14 @@
 
 import os
 import socket
+import time
 import tty
 from contextlib import suppress
 from pathlib import Path
 
 from exogait_transport.device_settings import LOOPBACK
+
+_BUFFERED_S = 0.5
 
 
 class PtyPort:
@@ -16,6 +19,7 @@ class PtyPort:
         self._path = path
         self._ends: tuple[int, int] | None = None
         self._pending = b""
+        self._written_s = 0.0
 
     def open(self) -> None:
         if self._ends is None:
@@ -37,11 +41,14 @@ class PtyPort:
         self._pending += data
 
     def flush(self) -> None:
-        """What a host that is not reading has no room for is lost, as on a real port."""
-        data, self._pending = self._pending, b""
-        if data and self._ends is not None:
+        """Like a USB device, it keeps for a while what the host has no room for."""
+        now_s = time.monotonic()
+        if self._pending and self._ends is not None:
             with suppress(BlockingIOError):
-                os.write(self._ends[0], data)
+                self._pending = self._pending[os.write(self._ends[0], self._pending) :]
+                self._written_s = now_s
+        if self._ends is None or now_s - self._written_s > _BUFFERED_S:
+            self._pending = b""
 
 
 class UdpPort:

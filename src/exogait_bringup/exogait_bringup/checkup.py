@@ -1,0 +1,133 @@
+"""Listens to a rig's sensors for a moment and says how each is doing."""
+
+import math
+import statistics
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from itertools import pairwise
+from typing import NamedTuple
+
+from exogait_bringup.devices import create_links
+from exogait_bringup.ros_environment import restart_with_ros
+from exogait_core.rig import Rig, Stream
+from exogait_core.samples import STANDARD_GRAVITY_M_S2, Sample, StreamKind
+from exogait_transport.driver import Driver
+
+_MEASURE_S = 1.5
+_LEAST_SAMPLES = 3
+_POLL_S = 0.05
+_RATE_SHARES = (0.7, 1.4)
+_OFF_CLOCK_S = 0.5
+_LEAST_UPRIGHT_SHARE = 0.7
+
+
+class Finding(NamedTuple):
+    name: str
+    # Found, and fit for the graph to use.
+    ok: bool
+    state: str
+    advice: list[str]
+
+
+class Tally:
+    """What has been heard of one stream."""
+
+    def __init__(self, stream: Stream) -> None:
+        self.stream = stream
+        self.samples: list[Sample] = []
+        self.first_s = self.last_s = math.nan
+
+    def add(self, samples: Sequence[Sample]) -> None:
+        self.last_s = time.monotonic()
+        if not self.samples:
+            self.first_s = self.last_s
+        self.samples += samples
+
+    @property
+    def is_enough(self) -> bool:
+        return len(self.samples) >= _LEAST_SAMPLES and self.last_s - self.first_s >= _MEASURE_S
+
+    def finding(self, why_silent: str, notes: Sequence[str]) -> Finding:
+        stream, samples = self.stream, list(self.samples)
+        if len(samples) < _LEAST_SAMPLES:
+            return Finding(stream.name, False, "not found", [why_silent])
+        span_s = samples[-1].time_s - samples[0].time_s
+        if span_s <= 0:
+            return Finding(stream.name, False, "unusable", ["its stamps do not advance: fix its publisher"])
+        rate_hz = (len(samples) - 1) / span_s
+        valid = [s for s in samples if s.valid and len(s.values) == len(stream.channels)]
+        usual_step_s = statistics.median(b.time_s - a.time_s for a, b in pairwise(samples))
+        if len(valid) < len(samples) / 2:
+            problem = f"most of its samples are invalid: {why_silent}"
+        elif usual_step_s >= stream.stale_after_s:
+            problem = (
+                f"slower than its timeout of {stream.stale_after_s:g} s: speed it up or raise `timeout_s`"
+            )
+        elif time.monotonic() - self.last_s > stream.stale_after_s + _MEASURE_S / 2:
+            problem = f"it stopped: {why_silent}"
+        else:
+            remarks = [*notes, self._rate_remark(rate_hz), self._mounting_remark(valid)]
+            return Finding(stream.name, True, f"found, {rate_hz:.1f} Hz", list(filter(None, remarks)))
+        return Finding(stream.name, False, f"unusable, {rate_hz:.1f} Hz", [problem])
+
+    def _rate_remark(self, rate_hz: float) -> str:
+        if _RATE_SHARES[0] <= rate_hz / self.stream.rate_hz <= _RATE_SHARES[1]:
+            return ""
+        return f"the rig expects {self.stream.rate_hz:g} Hz: set `rate_hz: {rate_hz:.0f}` if this is its rate"
+
+    def _mounting_remark(self, valid: Sequence[Sample]) -> str:
+        if self.stream.kind is not StreamKind.IMU:
+            return ""
+        upward_m_s2 = statistics.median(sample.values[2] for sample in valid)
+        if upward_m_s2 >= _LEAST_UPRIGHT_SHARE * STANDARD_GRAVITY_M_S2:
+            return ""
+        return f"z reads {upward_m_s2:.1f} m/s^2, not 9.8: if the wearer is upright, check `mounting_rpy_deg`"
+
+
+def check_rig(rig: Rig, patience_s: float, namespace: str) -> list[Finding]:
+    """Ends as soon as everything has been heard. The trigger unit is connected to, but never fired."""
+    links = create_links(rig)
+    driver = Driver(links)
+    triggers = [link for link in links if not link.sensors]
+    tallies = {name: Tally(stream) for name, stream in rig.streams.items()}
+    on_topics = [tally for tally in tallies.values() if tally.stream.device is None]
+    wait: Callable[[float], None] = time.sleep
+    with ExitStack() as stack:
+        if on_topics:
+            restart_with_ros()
+            from exogait_bringup.topic_listener import listen_to_topics  # only these need ROS
+
+            listener = stack.enter_context(
+                listen_to_topics([(t.stream, t.add) for t in on_topics], namespace)
+            )
+            wait = listener.spin
+        driver.start(lambda stream, samples: tallies[stream.name].add(samples))
+        stack.callback(driver.stop)
+        deadline_s = time.monotonic() + patience_s
+        while time.monotonic() < deadline_s and (
+            any(link.problem for link in triggers) or not all(tally.is_enough for tally in tallies.values())
+        ):
+            wait(_POLL_S)
+        findings = []
+        for name, tally in tallies.items():
+            if tally in on_topics:
+                notes = [_clock_remark(tally, listener.ros_time_s())]
+                findings.append(tally.finding(listener.advice(tally.stream), notes))
+            else:
+                faults = ", ".join(f"{kind} {count}" for kind, count in driver.faults(name).items() if count)
+                notes = [driver.warning(name), faults and f"faults: {faults}"]
+                findings.append(tally.finding(driver.why_silent(name), notes))
+        for link in triggers:
+            advice = list(filter(None, [link.problem]))
+            findings.append(Finding("trigger", not advice, "not found" if advice else "found", advice))
+    return findings
+
+
+def _clock_remark(tally: Tally, ros_now_s: float) -> str:
+    if not tally.samples:
+        return ""
+    behind_s = ros_now_s - (time.monotonic() - tally.last_s) - tally.samples[-1].time_s
+    if abs(behind_s) < _OFF_CLOCK_S:
+        return ""
+    return f"its stamps are {abs(behind_s):.1f} s off this computer's clock: all streams must share one clock"
