@@ -18,7 +18,7 @@ from exogait_estimators.svm_lstm.features import Floats
 from exogait_estimators.svm_lstm.sensors import IMU_CHANNELS
 
 # Rounding must not push a sample past the tick that it coincides with.
-_SAME_TIME_S = 1e-4
+SAME_TIME_S = 1e-4
 # No IMU measures this much, in m/s^2 or rad/s. One such sample would stay in the filters for minutes.
 _IMPOSSIBLE = 5000.0
 # How much of the other streams is kept while one is silent.
@@ -35,7 +35,7 @@ class _Queue:
     def take(self, tick_s: float) -> bool:
         """Moves `value` on to the tick, and says whether it is recent."""
         rows = []
-        while self.pending and self.pending[0].time_s <= tick_s + _SAME_TIME_S:
+        while self.pending and self.pending[0].time_s <= tick_s + SAME_TIME_S:
             sample = self.pending.popleft()
             rows.append(sample.values[:IMU_CHANNELS])
             self.taken_s = sample.time_s
@@ -62,7 +62,7 @@ class Resampler:
         while self._start_s is not None or self._start():
             assert self._start_s is not None
             tick_s = self._start_s + self._ticks / self._rate_hz
-            if tick_s > frame.time_s + _SAME_TIME_S:
+            if tick_s > frame.time_s + SAME_TIME_S:
                 return
             self._ticks += 1
             if all([queue.take(tick_s) for queue in self._queues]):  # noqa: C419, every queue must move on
@@ -93,7 +93,7 @@ def usable_part(series: Series) -> Series:
 
 def resample(series: Series, ticks_s: NDArray[np.float64]) -> tuple[Floats, NDArray[np.float64]]:
     """The value and its age at each tick. `series` is a usable part that starts by the first tick."""
-    ends = np.searchsorted(series.times_s, ticks_s + _SAME_TIME_S, side="right")
+    ends = np.searchsorted(series.times_s, ticks_s + SAME_TIME_S, side="right")
     distinct_ends, which = np.unique(ends, return_inverse=True)
     starts = np.concatenate([[0], distinct_ends[:-1]])
     means = np.add.reduceat(series.values[: ends[-1]], starts) / (distinct_ends - starts)[:, None]

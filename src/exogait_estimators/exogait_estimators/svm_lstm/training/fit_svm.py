@@ -17,8 +17,8 @@ PENALTY = 2.0
 # Bounds a step's time, whatever the amount of training data.
 MOST_SUPPORT_VECTORS = 4000
 
-_MOST_SVM_EXAMPLES = 18_000
-_LEAST_CLASS_EXAMPLES = 300
+_MOST_SVM_EXAMPLES = 20_000
+_LEAST_CLASS_EXAMPLES = 300  # of all eleven classes together, fewer than MOST_SUPPORT_VECTORS
 _SHRINK_MARGIN = 0.9
 
 _DIMENSIONS = 48
@@ -29,8 +29,8 @@ _PROBE_BATCH = 512
 
 _NOVELTY_AXES = 48
 _NOVELTY_EXAMPLES = 30_000
-# The limit is this many times the distance that all but a thousandth of the training data stay within.
-_NOVELTY_QUANTILE = 0.999
+# The limit is this many times the distance that all but a few of the training data stay within.
+_NOVELTY_QUANTILE = 0.995
 _NOVELTY_HEADROOM = 1.5
 _LEAST_VARIANCE = 0.01
 
@@ -67,12 +67,18 @@ def fit_svm(
     ), forks
 
 
+def first_of_each(modes: Indices) -> np.ndarray:
+    """Marks the first examples of each class, so that a subset loses no rare one."""
+    marked = np.zeros(len(modes), bool)
+    for mode in np.unique(modes):
+        marked[np.flatnonzero(modes == mode)[:_LEAST_CLASS_EXAMPLES]] = True
+    return marked
+
+
 def _fit_forks(
     points: Floats, modes: Indices, classes: Sequence[Mode], count: int
 ) -> tuple[list[SVC], Floats]:
-    chosen = np.arange(len(points)) < count
-    for mode in classes:  # a rare class must not be lost from the subset
-        chosen[np.flatnonzero(modes == MODES.index(mode))[:_LEAST_CLASS_EXAMPLES]] = True
+    chosen = (np.arange(len(points)) < count) | first_of_each(modes)
     splits = tree_splits(classes)
     forks, coefficients = [], np.zeros((len(points), len(splits)), np.float32)
     for column, split in enumerate(splits):

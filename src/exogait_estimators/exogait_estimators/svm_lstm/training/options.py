@@ -12,7 +12,7 @@ class Options:
     sensors: tuple[Sensor, ...] = ()  # none: all that the recordings share
     rate_hz: float | None = None
     folds: int = 4
-    epochs: int = 8
+    epochs: int = 6
     seed: int = 0
     credit: str = ""
     quiet: bool = False

@@ -1,5 +1,6 @@
 """From labelled recordings to a model, with its scores on people left out."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
@@ -15,21 +16,24 @@ from exogait_estimators.svm_lstm.features import Form
 from exogait_estimators.svm_lstm.lstm import PHASES
 from exogait_estimators.svm_lstm.model import LEAST_RATE_HZ, MOST_RATE_HZ, Header, Model, TrainingData
 from exogait_estimators.svm_lstm.sensors import Sensor
+from exogait_estimators.svm_lstm.training.augmentation import copies_of
 from exogait_estimators.svm_lstm.training.examples import Examples
-from exogait_estimators.svm_lstm.training.fit_svm import fit_svm
+from exogait_estimators.svm_lstm.training.fit_svm import first_of_each, fit_svm
 from exogait_estimators.svm_lstm.training.network import fit_lstm
 from exogait_estimators.svm_lstm.training.options import Options
 from exogait_estimators.svm_lstm.training.validation import answers_to, score
-from exogait_estimators.svm_lstm.training.walks import MODES, UNLABELLED, Walk, altered, mirrored, walk_of
+from exogait_estimators.svm_lstm.training.walks import MODES, UNLABELLED, Indices, walk_of
 
 # Gait has little above 15 Hz, and every tick costs a step.
 _USEFUL_RATE_HZ = 60.0
-_ALTERED_COPIES = 4
-_MOST_STATE_EXAMPLES = 120_000
+_STATE_EXAMPLES = (25_000, 140_000)  # least and most
+# Nearly all phase errors are next to an event, so the LSTM sees only a share of the other ticks.
+_NEAR_EVENT_S = 0.03
+_MID_PHASE_SHARE = 0.2
 _SMOOTHING_S = 0.04
 _PAPER_BATCH = 64
 _BATCH = 256  # learns as well in half the time
-# The shares of a fit's time, for the progress bar.
+# The SVM's share of a fit's time, for the progress bar.
 _SVM_WORK = 0.4
 _BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
@@ -42,7 +46,11 @@ class Trainer:
         self._walks = [walk_of(recording, self._sensors, self._rate_hz) for recording in recordings]
         self.people = sorted({walk.person for walk in self._walks})
         self._classes(self.people)
-        copies = self._copies(np.random.default_rng(options.seed)) if options.form is Form.WINDOW else []
+        random = np.random.default_rng(options.seed)
+        augmented = self._walks if options.form is Form.WINDOW else []
+        copies = [
+            copy for walk in augmented for copy in copies_of(walk, self._sensors, self._rate_hz, random)
+        ]
         self._examples = Examples([*self._walks, *copies], options.form, self._sensors, self._rate_hz)
 
     def groups(self) -> list[list[str]]:
@@ -65,19 +73,22 @@ class Trainer:
         """A model that has seen nothing of the people `left_out`, not even in altered copies."""
         examples, options = self._examples, self._options
         people = [person for person in self.people if person not in left_out]
-        classes = self._classes(people)
+        seen = np.array([walk.person in people for walk in examples.walks])[examples.walk_numbers]
+        # Copies add the class unknown, but no other: a mirrored left turn does not vouch for right turns.
+        wanted = [MODES.index(mode) for mode in (Mode.UNKNOWN, *self._classes(people))]
+        usable = seen & np.isin(examples.modes, wanted)
+        classes = tuple(MODES[index] for index in np.unique(examples.modes[usable]))
+        recorded_ticks = int((usable & (examples.walk_numbers < len(self._walks))).sum())
         random = np.random.default_rng(options.seed)
         torch.manual_seed(options.seed)
-        seen = np.array([walk.person in people for walk in examples.walks])[examples.walk_numbers]
-        usable = seen & np.isin(examples.modes, [MODES.index(mode) for mode in classes])
         with tqdm(total=1.001, desc=title, bar_format=_BAR, mininterval=1, disable=options.quiet) as bar:
-            rows = random.permutation(np.flatnonzero(usable))[:_MOST_STATE_EXAMPLES]
+            rows = _state_rows(examples.modes, usable, int(np.clip(recorded_ticks, *_STATE_EXAMPLES)), random)
             svm, _ = fit_svm(examples.features(rows), examples.modes[rows], classes, options.form, random)
             bar.update(_SVM_WORK)
-            rows, phases = self._phase_examples(usable)
+            rows, phases = self._phase_examples(usable, random)
             lstm = None
             if len(rows):
-                draws = options.epochs * int((examples.walk_numbers[rows] < len(self._walks)).sum())
+                draws = options.epochs * recorded_ticks
                 batch = _PAPER_BATCH if options.form is Form.PAPER else _BATCH
                 lstm, _ = fit_lstm(
                     examples,
@@ -86,32 +97,27 @@ class Trainer:
                     draws,
                     batch,
                     random,
-                    lambda share: bar.update(share * (1 - _SVM_WORK)),
+                    lambda done: bar.update(done * (1 - _SVM_WORK)),
                 )
             bar.update(bar.total - bar.n)
         smoothing_s = _SMOOTHING_S if options.form is Form.WINDOW else 0.0
-        data = self._training_data(people)
         hip_max = any(PHASES[phase][1] is EventKind.HIP_MAX for phase in np.unique(phases))
+        data = self._training_data(people)
         header = Header(options.form, self._sensors, self._rate_hz, classes, smoothing_s, hip_max, data, {})
         return Model(header, svm, lstm)
 
-    def _phase_examples(self, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _phase_examples(self, usable: np.ndarray, random: np.random.Generator) -> tuple[Indices, Indices]:
         examples = self._examples
         has_events = np.array([len(walk.event_phases) > 0 for walk in examples.walks])[examples.walk_numbers]
         # Standing before the first step has no last event, but is double support like phase 0.
         standing = has_events & (examples.modes == MODES.index(Mode.STANDING))
         known = usable & (examples.modes != MODES.index(Mode.UNKNOWN))
-        rows = np.flatnonzero(known & (standing | (examples.phases != UNLABELLED)))
-        return rows, np.maximum(examples.phases[rows], 0)
-
-    def _copies(self, random: np.random.Generator) -> list[Walk]:
-        copies = []
-        symmetric = all(sensor.opposite in self._sensors for sensor in self._sensors)
-        for walk in self._walks:
-            sources = [mirrored(walk, self._sensors), walk] if symmetric else [walk]
-            copies += sources[:-1]
-            copies += [altered(sources[n % len(sources)], random) for n in range(_ALTERED_COPIES)]
-        return copies
+        chosen = known & (standing | (examples.phases != UNLABELLED))
+        if self._options.form is Form.WINDOW:
+            reach = math.ceil(_NEAR_EVENT_S * self._rate_hz)
+            near_event = np.roll(examples.phases, reach) != np.roll(examples.phases, -reach)
+            chosen &= near_event | (random.random(len(chosen)) < _MID_PHASE_SHARE)
+        return np.flatnonzero(chosen), np.maximum(examples.phases[chosen], 0)
 
     def _classes(self, people: Collection[str]) -> tuple[Mode, ...]:
         found = {index for walk in self._walks if walk.person in people for index in np.unique(walk.modes)}
@@ -141,6 +147,12 @@ class Trainer:
             options.epochs,
             len(self.groups()),
         )
+
+
+def _state_rows(modes: Indices, usable: np.ndarray, count: int, random: np.random.Generator) -> Indices:
+    """About `count` of the usable rows in random order, with no class left out."""
+    rows = random.permutation(np.flatnonzero(usable))
+    return rows[(np.arange(len(rows)) < count) | first_of_each(modes[rows])]
 
 
 def _shared_sensors(recordings: Sequence[Recording]) -> tuple[Sensor, ...]:

@@ -1,12 +1,10 @@
-"""Labelled recordings on the model's ticks, and the altered copies that augment them."""
+"""Labelled recordings on the model's ticks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.interpolate import make_interp_spline
-from scipy.spatial.transform import Rotation
 
 from exogait_core.errors import InputError
 from exogait_core.gait import GaitEvent, Mode
@@ -14,7 +12,7 @@ from exogait_core.recording import Recording
 from exogait_estimators.imu_rules_labeller import label_events
 from exogait_estimators.svm_lstm.features import Floats
 from exogait_estimators.svm_lstm.lstm import PHASES
-from exogait_estimators.svm_lstm.resampler import resample, usable_part
+from exogait_estimators.svm_lstm.resampler import SAME_TIME_S, resample, usable_part
 from exogait_estimators.svm_lstm.sensors import Sensor
 
 Indices = NDArray[np.int64]
@@ -24,18 +22,6 @@ UNLABELLED = -1
 
 _LEAST_WALK_S = 1.0
 _MOST_TICKS_PER_SAMPLE = 100
-_MIRRORED_AXES = np.array([1, -1, 1, -1, 1, -1], np.float32)
-_MIRRORED_MODES = {"left": "right", "right": "left"}
-
-# How far an altered copy strays, as standard deviations.
-_MOUNTING_DEG = (5.0, 6.0, 10.0)  # roll, pitch, yaw
-_PACE_SHARE = 0.13
-_GYRO_GAIN_SHARE = 0.07
-_ACCEL_GAIN_SHARE = 0.02
-_GYRO_BIAS_RAD_S = 0.015
-# Copies that start in mid-walk teach the model to do without having seen the wearer stand.
-_LATE_START_CHANCE = 0.3
-_LATEST_START_SHARE = 0.3
 
 
 @dataclass(frozen=True)
@@ -78,6 +64,10 @@ def walk_of(recording: Recording, sensors: Sequence[Sensor], rate_hz: float) -> 
     ticks_s = start_s + np.arange(tick_count) / rate_hz
     values, ages_s = zip(*(resample(part, ticks_s) for part in parts), strict=True)
     fresh = (np.stack(ages_s, 1) <= [stream.stale_after_s for stream in streams]).all(1)
+    if fresh.sum() < _LEAST_WALK_S * rate_hz:
+        raise InputError(
+            f"{recording.name}: its IMUs give samples together for less than {_LEAST_WALK_S:g} s"
+        )
     events = _events(recording)
     return Walk(
         recording.name,
@@ -85,7 +75,7 @@ def walk_of(recording: Recording, sensors: Sequence[Sensor], rate_hz: float) -> 
         recording.simulated,
         ticks_s[fresh],
         np.stack(values, 1)[fresh],
-        _modes(recording, ticks_s[fresh] + 0.5 / rate_hz / _MOST_TICKS_PER_SAMPLE),
+        _modes(recording, ticks_s[fresh] + SAME_TIME_S),
         np.array([event.time_s for event in events]),
         np.array([PHASES.index((event.side, event.kind)) for event in events], np.int64),
     )
@@ -111,34 +101,3 @@ def _mode_index(label: str) -> int:
     if label in ("", Mode.WALKING):  # walking on unknown terrain could be any state
         return UNLABELLED
     return MODES.index(Mode(label) if label in MODES else Mode.UNKNOWN)
-
-
-def mirrored(walk: Walk, sensors: Sequence[Sensor]) -> Walk:
-    """The walk with left and right exchanged. Every sensor's opposite must be among `sensors`."""
-
-    def opposite(mode: Mode) -> Mode:
-        return Mode("_".join(_MIRRORED_MODES.get(word, word) for word in mode.split("_")))
-
-    modes = np.array([*(MODES.index(opposite(mode)) for mode in MODES), UNLABELLED])
-    phases = np.array([PHASES.index((side.other, kind)) for side, kind in PHASES])
-    imu = walk.imu[:, [sensors.index(sensor.opposite) for sensor in sensors]] * _MIRRORED_AXES
-    return replace(walk, imu=imu, modes=modes[walk.modes], event_phases=phases[walk.event_phases])
-
-
-def altered(walk: Walk, random: np.random.Generator) -> Walk:
-    """The walk at another pace, with other mountings and sensor errors."""
-    ticks, sensor_count = walk.imu.shape[:2]
-    pace = np.exp(random.normal(0, _PACE_SHARE))
-    start = random.uniform(0, _LATEST_START_SHARE * ticks) * (random.random() < _LATE_START_CHANCE)
-    places = np.arange(start, ticks - 1, pace)
-    vectors = make_interp_spline(np.arange(ticks), walk.imu, k=1)(places).reshape(-1, sensor_count, 2, 3)
-    mounting = Rotation.from_euler("xyz", random.normal(0, _MOUNTING_DEG, (sensor_count, 3)), degrees=True)
-    gains = random.normal(1, (_ACCEL_GAIN_SHARE, _GYRO_GAIN_SHARE), (sensor_count, 2)) * (1, pace)
-    vectors = vectors @ mounting.as_matrix() * gains[..., None]
-    vectors[:, :, 1] += random.normal(0, _GYRO_BIAS_RAD_S, (sensor_count, 3))
-    return replace(
-        walk,
-        times_s=np.interp(places, np.arange(ticks), walk.times_s),
-        imu=vectors.reshape(len(places), sensor_count, -1).astype(np.float32),
-        modes=walk.modes[np.round(places).astype(int)],
-    )
