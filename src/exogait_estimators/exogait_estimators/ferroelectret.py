@@ -106,9 +106,7 @@ class FerroelectretDetector:
             low.step(time_s, high.step(time_s, value))
             for (high, low), value in zip(self._filters, sample.values, strict=False)
         ]
-        self._load_vs += (lateral_v + medial_v + toe_v) * step_s
-        if self.phase is Phase.SWING:
-            self._load_vs = max(0.0, self._load_vs - self._settings.least_v * step_s)
+        self._integrate(time_s, step_s, lateral_v + medial_v + toe_v)
         if self._lands(time_s, heel_v):
             return self._heel_strike(time_s, heel_v)
         if self.phase is Phase.SWING:
@@ -116,13 +114,22 @@ class FerroelectretDetector:
                 self.phase, self.confidence = Phase.UNKNOWN, 0.0
             return None
         self._heel_peak_v = max(self._heel_peak_v, heel_v)
-        self._most_load_vs = max(self._most_load_vs, self._load_vs)
         trough = self._trough = self._trough or _Trough(time_s)
         trough.add(time_s, lateral_v, medial_v, toe_v)
         over = time_s - trough.end_s >= _RELEASE_S
         if over or time_s - trough.tip_s > _LONGEST_RELEASE_S:
             self._trough = None
         return self._toe_off(time_s, trough) if over and self._lifts(time_s, trough, heel_v) else None
+
+    def _integrate(self, time_s: float, step_s: float, forefoot_v: float) -> None:
+        self._load_vs += forefoot_v * step_s
+        if self.phase is Phase.SWING:
+            self._load_vs = max(0.0, self._load_vs - self._settings.least_v * step_s)
+        elif time_s - self._strike_s > _PEAK_HOLD_S:  # an integral over a long stance is mostly drift
+            kept = 0.5 ** (step_s / _PEAK_HALF_LIFE_S)
+            self._load_vs *= kept
+            self._most_load_vs *= kept
+        self._most_load_vs = max(self._most_load_vs, self._load_vs)
 
     def _lands(self, time_s: float, heel_v: float) -> bool:
         least_v, swinging = self._settings.least_v, self.phase is Phase.SWING

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from exogait_analysis.evaluation.events_file import EventsFile
 from exogait_analysis.evaluation.reference import reference_of
 from exogait_analysis.evaluation.scoring import Answers, Scope, Scorer
 from exogait_analysis.evaluation.sources import Source
@@ -45,7 +44,7 @@ class Plan:
     candidates: tuple[Candidate, ...]
     window_s: float
     format_name: str | None = None
-    events_file: EventsFile | None = None
+    reference: Path | None = None
     simulate_ferroelectret: bool = False
     # The rig whose estimator settings replace the recordings' own.
     settings_rig: Rig | None = None
@@ -110,9 +109,7 @@ def evaluate_one(source: Source, plan: Plan) -> Outcome:
 
 
 def _evaluate(recording: Recording, plan: Plan, outcome: Outcome) -> None:
-    reference = (
-        plan.events_file.reference_for(recording.name) if plan.events_file else reference_of(recording)
-    )
+    reference = reference_of(recording, plan.reference)
     scorer = Scorer(reference, recording.span_s, plan.window_s)
     if not scorer.reference_count:
         first_s, last_s = recording.span_s

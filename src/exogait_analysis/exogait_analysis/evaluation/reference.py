@@ -1,6 +1,7 @@
 """The events that estimators are held against, and where they come from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from exogait_core.gait import EventKind, GaitEvent
 from exogait_core.recording import Recording, Series
 from exogait_core.rig import Stream
 from exogait_core.samples import StreamKind
+from exogait_recording.readers import read_events
 
 _LEVEL_SHARE = 0.05
 _RANGE_PERCENTILES = (5, 95)
@@ -28,8 +30,20 @@ class Reference:
     complete: bool
 
 
-def reference_of(recording: Recording) -> Reference:
-    """The recording's own events, or else a threshold on its insoles."""
+def read_reference(path: Path) -> Reference:
+    events = read_events(path)
+    if not events:
+        raise InputError(f"{path}: has a header but no events")
+    return Reference(events, f"the events in {path.name}", complete=False)
+
+
+def reference_of(recording: Recording, given: Path | None = None) -> Reference:
+    """From an events file or a folder of NAME.csv; or else the recording's own; or else by a threshold."""
+    if given and given.is_dir():
+        reference = read_reference(given / f"{recording.name}.csv")
+        return replace(reference, source=f"the events in the folder {given.resolve().name}")
+    if given:
+        return read_reference(given)
     if recording.reference_events:
         source = recording.reference_source or "the events in the recording"
         return Reference(recording.reference_events, source, complete=recording.simulated)

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from exogait_analysis.evaluation.batch import Outcome, Plan, evaluate_all, parse_candidates
-from exogait_analysis.evaluation.events_file import read_events_file
+from exogait_analysis.evaluation.reference import read_reference
 from exogait_analysis.evaluation.results import build_document
 from exogait_analysis.evaluation.sources import find_sources
 from exogait_analysis.evaluation.summary import summary_lines
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--reference",
         type=Path,
         metavar="FILE",
-        help="a CSV of time_s, side, event and, for several, recording "
+        help="a CSV of time_s, side and event, or a folder with a NAME.csv for each recording "
         "(default: the recording's own events, or else a threshold on its total load)",
     )
     add("--window-ms", type=float, default=100, metavar="N", help="how far off a match may be (default: 100)")
@@ -56,11 +56,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     plan = _plan(arguments)
     sources = find_sources(arguments.recordings)
-    if plan.events_file and len(sources) > 1 and not plan.events_file.names_recordings:
-        raise InputError(
-            f"{arguments.reference}: line 1: with {len(sources)} recordings, "
-            "a column named recording must say which one each event belongs to"
-        )
+    if plan.reference and not plan.reference.is_dir():
+        read_reference(plan.reference)  # its faults are not the recording's
+        if len(sources) > 1:
+            raise InputError(
+                f"{plan.reference}: is for one recording; for {len(sources)}, give a folder of NAME.csv"
+            )
     prepare_output_folder(arguments.out, (_JSON, _PAGE))
     outcomes = evaluate_all(sources, plan, arguments.jobs)
     if all(outcome.failure for outcome in outcomes):
@@ -91,7 +92,7 @@ def _plan(arguments: argparse.Namespace) -> Plan:
         candidates=parse_candidates(arguments.estimator),
         window_s=arguments.window_ms / 1000,
         format_name=arguments.format,
-        events_file=read_events_file(arguments.reference) if arguments.reference else None,
+        reference=arguments.reference,
         simulate_ferroelectret=arguments.as_ferroelectret,
         settings_rig=load_rig(arguments.settings) if arguments.settings else None,
     )
