@@ -16,7 +16,6 @@ from statistics import median
 
 from exogait_core.filters import crossing_time
 from exogait_core.gait import EventKind, Phase
-from exogait_core.layout import Zone
 from exogait_core.rig import Stream
 from exogait_core.samples import Sample
 from exogait_core.settings import setting
@@ -25,7 +24,6 @@ from exogait_estimators.contact_range import IMPACT_PER_S, LONGEST_SWING_S, SLOP
 Detection = tuple[EventKind, float]
 _Follow = Callable[[Point, float], Detection | None]
 
-_FOREFOOT = (Zone.LATERAL_FOREFOOT, Zone.MEDIAL_FOREFOOT, Zone.FOREFOOT, Zone.TOE)
 _STRIDES_KEPT = 3
 _SHORTEST_STANCE_S = 0.2
 _SHORTEST_SWING_S = 0.12
@@ -44,7 +42,7 @@ _LEAST_FALL_PER_S = 1.5
 _DOUBT_PER_FALL = 0.02
 _FASTEST_FALL_PER_S = 40.0
 # A rise starts where its slope passes this share of its steepest.
-_CORNER_SHARE = 0.4
+_CORNER_SHARE = 0.3
 _LONGEST_RISE_S = 1.0
 _MOST_RIPPLE = 0.2
 _GENTLE_MARGIN = 2.0
@@ -72,8 +70,6 @@ class _Usual:
 class ContactDetector:
     def __init__(self, stream: Stream, settings: ContactSettings | None = None) -> None:
         self._stream, self._settings = stream, settings or ContactSettings()
-        self._heel = stream.layout.indices(Zone.HEEL) if stream.layout else ()
-        self._forefoot = stream.layout.indices(*_FOREFOOT) if stream.layout else ()
         self.reset()
 
     def reset(self) -> None:
@@ -88,9 +84,8 @@ class ContactDetector:
         self._enter(self._find_stance, Phase.UNKNOWN, -math.inf)
 
     def update(self, sample: Sample) -> Detection | None:
-        values, loads = sample.values, self.range
-        heelward = sum([values[i] for i in self._heel]) - sum([values[i] for i in self._forefoot])
-        point = loads.add(sample.time_s, sum(values), heelward)
+        loads = self.range
+        point = loads.add(sample)
         if loads.ends_missed_swing(point, self._event_s):
             return self._strike(self._corner_s(point))
         return self._follow(point, (point.load - loads.floor) / loads.span) if loads.span else None
@@ -137,8 +132,7 @@ class ContactDetector:
 
     def _reach_floor(self, point: Point) -> None:
         loads, before = self.range, self.range.trace[-2]
-        lift_load = loads.floor + self._settings.lift_level * loads.span
-        self._pending_s = crossing_time(before.time_s, before.load, point.time_s, point.load, lift_load)
+        self._pending_s = (before.time_s + point.time_s) / 2
         fall = (before.load - point.load) / loads.span
         self._dropped = fall > max(_LOADED, _FASTEST_FALL_PER_S * (point.time_s - before.time_s))
 
@@ -170,11 +164,13 @@ class ContactDetector:
             self._pending_s = math.inf
             return None
         self._pending_s = min(self._pending_s, time_s)
-        early = lasted_s < _SHORTEST_SWING_S or lasted_s < _EARLY * self._swing_s.value
-        if early or not (impact or rise > _LOADED):
-            if time_s - self._pending_s < self._settings.confirm_s:
-                return None
-        elif time_s == self._pending_s and time_s - loads.trace[-2].time_s < _GLITCH_S:
+        wait_s = 0.0
+        if lasted_s < _SHORTEST_SWING_S or lasted_s < _EARLY * self._swing_s.value:
+            # A high load that is still rising halfway through the wait is no brief peak.
+            growing = rise > _LOADED and point.load > loads.trace[-2].load
+            wait_s = self._settings.confirm_s / (2 if growing else 1)
+        alone = time_s == self._pending_s and time_s - loads.trace[-2].time_s < _GLITCH_S
+        if alone or time_s - self._pending_s < wait_s:
             return None
         on_s = self._corner_s(point)
         self._learn_swing(on_s)

@@ -7,8 +7,11 @@ from statistics import median
 from typing import NamedTuple
 
 from exogait_core.filters import WindowMax, WindowMin
+from exogait_core.layout import Zone
 from exogait_core.rig import LoadUnit, Stream
+from exogait_core.samples import Sample
 
+FOREFOOT_ZONES = (Zone.LATERAL_FOREFOOT, Zone.MEDIAL_FOREFOOT, Zone.FOREFOOT, Zone.TOE)
 LONGEST_SWING_S = 3.5
 # A load that rises this many spans a second is an impact. Nobody shifts weight so fast.
 IMPACT_PER_S = 4.0
@@ -31,13 +34,14 @@ _LEAST_BOTTOM_S = 0.15
 _LEAST_FLATNESS = 0.55  # time at the bottom over time under half; a sine wave has 0.5
 _NEAR_ZERO = 0.04
 _LEAST_ROLL = 0.3
+_MOST_FLOOR_RISE = 0.6
 
 
 class Point(NamedTuple):
     time_s: float
     load: float
     slope_per_s: float
-    heelward: float  # the heel's load minus the forefoot's
+    cells: tuple[float, ...]
 
 
 class LoadRange:
@@ -48,6 +52,8 @@ class LoadRange:
     """
 
     def __init__(self, stream: Stream) -> None:
+        self._heel = stream.layout.indices(Zone.HEEL) if stream.layout else ()
+        self._forefoot = stream.layout.indices(*FOREFOOT_ZONES) if stream.layout else ()
         self.trace: deque[Point] = deque()
         self._slope_window: deque[tuple[float, float]] = deque()
         self._highest, self._lowest = WindowMax(_TRACE_S), WindowMin(_TRACE_S)
@@ -62,13 +68,14 @@ class LoadRange:
         self._slope_window.clear()
         self._valley_s = math.inf
 
-    def add(self, time_s: float, load: float, heelward: float) -> Point:
+    def add(self, sample: Sample) -> Point:
+        time_s, load = sample.time_s, sum(sample.values)
         window, trace = self._slope_window, self.trace
         while len(window) > 1 and window[1][0] <= time_s - SLOPE_LAG_S:
             window.popleft()
         slope_per_s = (load - window[0][1]) / (time_s - window[0][0]) if window else 0.0
         window.append((time_s, load))
-        trace.append(point := Point(time_s, load, slope_per_s, heelward))
+        trace.append(point := Point(time_s, load, slope_per_s, sample.values))
         while trace[0].time_s < time_s - _TRACE_S:
             trace.popleft()
         return point
@@ -125,11 +132,17 @@ class LoadRange:
         if not self._sure_load and span < _NOISE_MARGIN * min(filter(None, changes), default=math.inf):
             return False  # the last digit flickers
         steepest_per_s = max(point.slope_per_s for point in self.since(bottom[-1][1].time_s))
-        if steepest_per_s > max(IMPACT_PER_S * span, noise / SLOPE_LAG_S):
-            return True
+        impact = steepest_per_s > max(IMPACT_PER_S * span, noise / SLOPE_LAG_S)
+        if floor - self.floor > _MOST_FLOOR_RISE * span:
+            # Much load would have stayed on the foot. Only a full step shows that to be the sensor's offset.
+            return impact and (not self._floors or span > _HALF * self.span)
         flat = bottom_s > _LEAST_FLATNESS * (last.time_s - first.time_s) and span > noise
         empty = abs(floor - self._zero) < _NEAR_ZERO * span
-        return flat and (empty or last.heelward - first.heelward > _LEAST_ROLL * span)
+        rolled = self._heelward(last) - self._heelward(first) > _LEAST_ROLL * span
+        return impact or (flat and (empty or rolled))
+
+    def _heelward(self, point: Point) -> float:
+        return sum(point.cells[i] for i in self._heel) - sum(point.cells[i] for i in self._forefoot)
 
 
 def _lower_quartile(values: list[float]) -> float:

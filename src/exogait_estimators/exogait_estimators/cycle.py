@@ -1,60 +1,162 @@
-"""Turns gait events into each leg's cycle position, its predicted events, and standing or walking."""
+"""Turns gait events into each leg's cycle position, its predicted events, and standing or walking.
+
+A stride is expected to be the usual one, as late or early as the last event of either leg has shown it to be.
+"""
 
 import math
 from collections import deque
 from collections.abc import Sequence
 from statistics import median
 
-from exogait_core.gait import STANCE_PHASES, EventKind, GaitEvent, GaitState, LegState, Mode
+from exogait_core.gait import STANCE_PHASES, SWING_PHASES, EventKind, GaitEvent, GaitState, LegState, Mode
 from exogait_core.samples import Frame, Side
+from exogait_estimators.cycle_rhythm import Mark, Rhythm, blank_stride
+
+_SHORTEST_STRIDE_S, _LONGEST_STRIDE_S = 0.4, 10.0
+# A stride that is later than this share of the usual one, and than this many seconds, has ended in a stop.
+_STOP_SHARE, _LEAST_STOP_S = 0.5, 0.7
+# Until a stride has been seen, nothing tells a stop from slow walking sooner than this.
+_FIRST_STOP_S = 3.5
+# A leg that was not seen for longer may have had events meanwhile.
+_LONGEST_UNSEEN_S = 0.25
+# A foot that is late in leaving the ground makes up this share of it in swing, up to a share of the swing.
+_MADE_UP, _MOST_MADE_UP = 0.5, 0.2
+# The cycle position never runs backwards, and catches up at no more than this many times its usual speed.
+_CATCH_UP = 3.0
+_USUAL_HIP_MAX_SHARE = 0.62  # of the swing; Xiang et al. (2024), table 2
+_HIP_MAXES_KEPT = 5
+
+_MARKS = {
+    EventKind.TOE_OFF: (Mark.TOE_OFF, Mark.OTHER_TOE_OFF),
+    EventKind.HEEL_STRIKE: (Mark.HEEL_STRIKE, Mark.OTHER_HEEL_STRIKE),
+}
 
 
 class _Leg:
     def __init__(self) -> None:
-        self.strides: deque[float] = deque(maxlen=3)
-        self.swings: deque[float] = deque(maxlen=3)
-        self.strike_s = self.off_s = self.stride_s = self.swing_s = math.nan
+        self.rhythm = Rhythm()
+        self._delays_s = [0.0] * len(Mark)  # how long each mark last took to become known
+        self._hip_max_shares: deque[float] = deque(maxlen=_HIP_MAXES_KEPT)
+        self._hip_max_share = _USUAL_HIP_MAX_SHARE
+        self._seen_s = math.inf
+        self._stride = blank_stride()
+        self._start(math.nan)
 
-    def add(self, event: GaitEvent) -> None:
-        if event.kind is EventKind.TOE_OFF:
-            self.off_s = event.time_s
-        elif event.kind is EventKind.HEEL_STRIKE:
-            if 0.5 < event.time_s - self.strike_s < 9 and self.off_s > self.strike_s:
-                self.strides.append(event.time_s - self.strike_s)
-                self.swings.append(event.time_s - self.off_s)
-                self.stride_s, self.swing_s = median(self.strides), median(self.swings)
-            self.strike_s = event.time_s
+    def _start(self, strike_s: float) -> None:
+        """With NaN, the leg has no place in a stride until its next heel strike."""
+        # The other leg is waited for only if it showed in the last stride: its sensor may have failed.
+        other_shows = self._stride[Mark.OTHER_HEEL_STRIKE] > 0
+        self._awaited = list(Mark if other_shows else (Mark.TOE_OFF, Mark.HEEL_STRIKE))
+        self._stride = blank_stride()
+        self._strike_s, self._hip_max_s, self._late_s = strike_s, math.nan, 0.0
+        self._cycle, self._cycle_s = 0.0, -math.inf
+
+    def see(self, now_s: float) -> None:
+        if now_s - self._seen_s > _LONGEST_UNSEEN_S:
+            self._start(math.nan)
+        self._seen_s = now_s
+
+    def mark(self, mark: Mark, event: GaitEvent) -> None:
+        after_s = event.time_s - self._strike_s
+        self._delays_s[mark] = event.detected_s - event.time_s
+        if mark is Mark.HEEL_STRIKE:
+            if _SHORTEST_STRIDE_S < after_s < _LONGEST_STRIDE_S:
+                self._stride[mark] = after_s
+                self._learn()
+            self._start(event.time_s)
+        elif after_s > 0 and not any(at_s > 0 for at_s in self._stride[mark:]):
+            self._stride[mark] = after_s
+            self._awaited = [later for later in self._awaited if later > mark]
+            if self.rhythm.usual[mark] > 0:
+                self._late_s = self._lateness_s(mark, after_s)
+
+    def mark_hip_max(self, event: GaitEvent) -> None:
+        if event.time_s > self._strike_s + self._stride[Mark.TOE_OFF]:
+            self._hip_max_s = event.time_s
 
     def fill(self, state: LegState, now_s: float) -> bool:
-        if not now_s - self.strike_s < 1.5 * self.stride_s:
+        """Sets the state's timing. False if the leg is not within a stride of known rhythm."""
+        usual, after_s = self.rhythm.usual, now_s - self._strike_s
+        late_s = self._late_s
+        for mark in self._awaited:
+            if usual[mark] > 0:
+                late_s = max(late_s, self._lateness_s(mark, after_s - self._delays_s[mark]))
+                break
+        stride_s = usual[Mark.HEEL_STRIKE] + late_s
+        if not (
+            after_s * stride_s >= 0 and late_s < max(_LEAST_STOP_S, _STOP_SHARE * usual[Mark.HEEL_STRIKE])
+        ):
             return False
-        swinging = self.off_s > self.strike_s
-        off_s = self.off_s if swinging else self.strike_s + self.stride_s - self.swing_s
-        state.next_heel_strike_s = off_s + self.swing_s
-        state.stride_s = state.next_heel_strike_s - self.strike_s
-        state.cycle = min(1.0, (now_s - self.strike_s) / state.stride_s)
-        state.next_toe_off_s = off_s + self.stride_s if swinging else off_s
-        state.next_hip_max_s = off_s + 0.62 * self.swing_s
+        fastest = self._cycle + _CATCH_UP * (now_s - self._cycle_s) / stride_s
+        self._cycle, self._cycle_s = max(self._cycle, min(after_s / stride_s, fastest, 1.0)), now_s
+        state.cycle, state.stride_s = self._cycle, stride_s
+        state.next_heel_strike_s = strike_s = self._strike_s + stride_s
+        off_s = self._strike_s + self._stride[Mark.TOE_OFF]
+        if math.isnan(off_s):
+            due_s = max(usual[Mark.TOE_OFF] + late_s, after_s - self._delays_s[Mark.TOE_OFF])
+            off_s = state.next_toe_off_s = self._strike_s + due_s
+        else:
+            state.next_toe_off_s = strike_s + usual[Mark.TOE_OFF]
+        hip_max_s = off_s + self._hip_max_share * (strike_s - off_s)
+        state.next_hip_max_s = hip_max_s if math.isnan(self._hip_max_s) else self._hip_max_s
         return True
+
+    def _lateness_s(self, mark: Mark, after_s: float) -> float:
+        """How late the stride will end if `mark` comes this long after its start."""
+        usual = self.rhythm.usual
+        late_s = after_s - usual[mark]
+        if mark is Mark.TOE_OFF and self._stride[Mark.OTHER_HEEL_STRIKE] > 0:
+            most_s = _MOST_MADE_UP * (usual[Mark.HEEL_STRIKE] - usual[Mark.TOE_OFF])
+            late_s -= max(-most_s, min(most_s, _MADE_UP * (late_s - self._late_s)))
+        return late_s
+
+    def _learn(self) -> None:
+        self.rhythm.add(self._stride)
+        off_s, end_s = self._stride[Mark.TOE_OFF], self._stride[Mark.HEEL_STRIKE]
+        if off_s < (hip_max_s := self._hip_max_s - self._strike_s) <= end_s:
+            self._hip_max_shares.append((hip_max_s - off_s) / (end_s - off_s))
+            self._hip_max_share = median(self._hip_max_shares)
 
 
 class CycleTracker:
+    """Every estimator passes its events and phases through one of these."""
+
     def __init__(self) -> None:
         self.reset()
 
     def reset(self) -> None:
-        self._legs = {Side.LEFT: _Leg(), Side.RIGHT: _Leg()}
+        self._left, self._right = _Leg(), _Leg()
+        self._first_steps_until_s = -math.inf
 
     def step(
         self, frame: Frame, events: Sequence[GaitEvent], left: LegState | None, right: LegState | None
     ) -> GaitState:
         """Fills in the legs' timing. None is a leg whose sensors are not usable in this frame."""
-        for event in events:
-            self._legs[event.side].add(event)
-        seen = [(leg, state) for leg, state in zip(self._legs.values(), (left, right), strict=True) if state]
-        mode = Mode.UNKNOWN
-        if any([leg.fill(state, frame.time_s) for leg, state in seen]):  # noqa: C419
-            mode = Mode.WALKING
-        elif seen and all(state.phase in STANCE_PHASES for _, state in seen):
-            mode = Mode.STANDING
-        return GaitState(frame, left or LegState(), right or LegState(), mode, tuple(events))
+        now_s = frame.time_s
+        seen = [(leg, state) for leg, state in ((self._left, left), (self._right, right)) if state]
+        for leg, _ in seen:
+            leg.see(now_s)
+        in_order = tuple(sorted(events, key=lambda event: event.time_s)) if events else ()
+        for event in in_order:
+            self._add(event)
+        walking, standing = False, bool(seen)
+        for leg, state in seen:
+            walking |= (
+                leg.fill(state, now_s) or state.phase in SWING_PHASES or now_s < self._first_steps_until_s
+            )
+            standing &= state.phase in STANCE_PHASES
+        mode = Mode.WALKING if walking else Mode.STANDING if standing else Mode.UNKNOWN
+        return GaitState(frame, left or LegState(), right or LegState(), mode, in_order)
+
+    def _add(self, event: GaitEvent) -> None:
+        leg, other = (self._left, self._right) if event.side is Side.LEFT else (self._right, self._left)
+        if event.kind is EventKind.HIP_MAX:
+            leg.mark_hip_max(event)
+            return
+        own_mark, others_mark = _MARKS[event.kind]
+        leg.mark(own_mark, event)
+        other.mark(others_mark, event)
+        if leg.rhythm.strides and not other.rhythm.strides:
+            other.rhythm.usual = leg.rhythm.usual
+        has_rhythm = leg.rhythm.strides or other.rhythm.strides
+        self._first_steps_until_s = -math.inf if has_rhythm else event.time_s + _FIRST_STOP_S

@@ -1,13 +1,146 @@
-"""The default estimator."""
+"""The default estimator: each foot's best working sensor, held against the other foot.
 
+Insoles come before ferroelectrets, and those before foot IMUs. Thigh IMUs add hip max. In walking one foot is
+always on the ground, so a foot that seems to lift while the other swings has only lost load on its cells.
+"""
+
+import math
+from collections.abc import Sequence
 from pathlib import Path
 
-from exogait_core.rig import Rig
+from exogait_core.errors import InputError
+from exogait_core.gait import EventKind, GaitEvent, GaitState, LegState, Mode, Phase
+from exogait_core.rig import Rig, Stream
+from exogait_core.samples import LEGS, Frame, StreamKind
 from exogait_estimators import contact, ferroelectret, imu_rules
-from exogait_estimators.feet import FootEstimator, refuse_model
+from exogait_estimators.cycle import CycleTracker
+from exogait_estimators.feet import FootFeed, refuse_model
+from exogait_estimators.fusion_phases import FinePhases
+from exogait_estimators.fusion_sources import Foot
+
+NAME = "fusion"
+
+# From one foot's heel strike to the other's toe-off, where that cannot be seen: as a share of the stride,
+# and in seconds while the stride is unknown.
+_DOUBLE_SUPPORT_SHARE, _DOUBLE_SUPPORT_S = 0.14, 0.2
+# Events of the two feet this close may have their order from timing errors alone.
+_SAME_TIME_S = 0.05
+_INFERRED = 0.6  # the confidence in a stance that only the other foot vouches for
 
 
-class FusionEstimator(FootEstimator):
+class _Leg:
+    def __init__(self, feeds: Sequence[FootFeed], thigh: FootFeed | None, insole: Stream | None) -> None:
+        self.foot = Foot(feeds)
+        self._thigh = thigh
+        if thigh:
+            thigh.reset()
+        self._fine = FinePhases.of(insole)
+        self._held: GaitEvent | None = None  # a toe-off that waits for the other foot to land
+        self._airborne = False
+        self._strike_s = self._off_s = self._hip_max_s = self._stood_s = -math.inf
+        self._stride_s = math.nan
+
+    def land(self, frame: Frame, other: "_Leg", events: list[GaitEvent]) -> None:
+        self._follow_thigh(frame, events)
+        for event in self.foot.follow(frame.time_s):
+            if event.kind is EventKind.TOE_OFF:
+                self._held = event
+                continue
+            self.lift(frame.time_s, other, events)  # the whole swing may lie within this frame
+            if self._held and other.foot.on_ground is not None:
+                self._held = None
+                continue
+            self._held, self._strike_s, self._airborne = None, event.time_s, False
+            events.append(event)
+        self._airborne = self.foot.on_ground is False and not self._held
+
+    def lift(self, now_s: float, other: "_Leg", events: list[GaitEvent]) -> None:
+        if not self._held or other._airborne:
+            return
+        off_s = self._held.time_s
+        if other._strike_s > off_s + _SAME_TIME_S:
+            support_s = _DOUBLE_SUPPORT_SHARE * self._stride_s
+            off_s = other._strike_s + (support_s if support_s > 0 else _DOUBLE_SUPPORT_S)
+        if off_s <= now_s:
+            events.append(GaitEvent(off_s, now_s, self._held.side, EventKind.TOE_OFF))
+            self._held, self._off_s, self._airborne = None, off_s, self.foot.on_ground is False
+
+    def state(self) -> LegState | None:
+        if self.foot.on_ground is None:
+            return None
+        confidence = min(self.foot.confidence, _INFERRED) if self._held else self.foot.confidence
+        return LegState(Phase.SWING if self._airborne else Phase.STANCE, confidence)
+
+    def refine(self, gait: GaitState, state: LegState, other: "_Leg") -> None:
+        self._stride_s = state.stride_s
+        if not self._fine or state.phase is Phase.UNKNOWN:
+            return
+        if gait.mode is Mode.STANDING:
+            state.phase, self._stood_s = self._fine.standing(), gait.frame.time_s
+        elif self._airborne:
+            state.phase = self._fine.in_swing(gait.frame, state, self._off_s)
+        else:
+            since_s = max(self._strike_s, self._stood_s)
+            alone = other.foot.on_ground is None and state.cycle > _DOUBLE_SUPPORT_SHARE
+            state.phase = self._fine.in_stance(
+                gait.frame,
+                self._strike_s if self._strike_s > self._stood_s else math.nan,
+                other_has_lifted=other._airborne or alone,
+                other_has_landed=other._strike_s > since_s,
+            )
+
+    def _follow_thigh(self, frame: Frame, events: list[GaitEvent]) -> None:
+        if not self._thigh:
+            return
+        found: list[GaitEvent] = []
+        self._thigh.step(frame, found)
+        for event in found:
+            if self._airborne and self._hip_max_s < self._off_s < event.time_s:
+                self._hip_max_s = event.time_s
+                events.append(event)
+
+
+class FusionEstimator:
+    """Runs on any rig: a leg with no sensor on its foot stays unknown."""
+
     def __init__(self, rig: Rig, model: Path | None = None) -> None:
-        refuse_model(model, "fusion")
-        super().__init__(imu_rules.foot_feeds(rig) | ferroelectret.foot_feeds(rig) | contact.foot_feeds(rig))
+        refuse_model(model, NAME)
+        if rig.estimators.get(NAME):
+            raise InputError(
+                f"{rig.origin}: estimators.{NAME}: has no settings of its own; "
+                "it uses those of contact, ferroelectret and imu_rules"
+            )
+        self._rig = rig
+        self._feeds = [module.foot_feeds(rig) for module in (contact, ferroelectret, imu_rules)]
+        self._thighs = imu_rules.thigh_feeds(rig)
+        self.reset()
+
+    def reset(self) -> None:
+        self._left, self._right = (
+            _Leg(
+                [feeds[side] for feeds in self._feeds if side in feeds],
+                self._thighs.get(side),
+                self._rig.find(StreamKind.INSOLE, side),
+            )
+            for side in LEGS
+        )
+        self._sources = self._left.foot.sources + self._right.foot.sources
+        self._cycles = CycleTracker()
+
+    def step(self, frame: Frame) -> GaitState:
+        left, right = self._left, self._right
+        for source in self._sources:
+            source.step(frame)
+        for witness in self._sources:
+            if witness.events:
+                for source in self._sources:
+                    source.hear(witness)
+        events: list[GaitEvent] = []
+        left.land(frame, right, events)
+        right.land(frame, left, events)
+        left.lift(frame.time_s, right, events)
+        right.lift(frame.time_s, left, events)
+        gait = self._cycles.step(frame, events, left.state(), right.state())
+        left.refine(gait, gait.left, right)
+        right.refine(gait, gait.right, left)
+        return gait

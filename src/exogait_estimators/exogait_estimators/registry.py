@@ -36,28 +36,28 @@ def estimator_names() -> list[str]:
 
 def default_estimator_name(rig: Rig) -> str:
     """The best estimator for the rig's streams. `fusion` runs on any rig, if only to say unknown."""
-    has_soles = rig.of_kind(StreamKind.INSOLE) or rig.of_kind(StreamKind.FERROELECTRET)
-    if has_soles or not rig.of_kind(StreamKind.IMU):
+    if _has_soles(rig) or not rig.of_kind(StreamKind.IMU):
         return "fusion"
-    try:
-        _load("svm_lstm")(rig, None)
-    except InputError:
-        # Settings for it show that it is wanted, so what is wrong must be told, not worked around.
-        return "svm_lstm" if "svm_lstm" in rig.estimators else "fusion"
-    return "svm_lstm"
+    from exogait_estimators.svm_lstm.catalogue import has_default_model
+
+    return "svm_lstm" if has_default_model(rig) else "fusion"
 
 
 def create_estimator(name: str | None, rig: Rig, model: Path | None = None) -> Estimator:
-    """Without a name, the default for the rig; with a model file too, the estimator that takes one."""
+    """Without a name: the default for the rig, or `svm_lstm` for a model file on a rig of IMUs."""
     for key in rig.estimators:
         if not _is_known(key):
             raise InputError(f"{rig.origin}: estimators.{key}: no such estimator; {_hint(key)}")
     if name is None and model is not None:
-        name = "svm_lstm" if rig.of_kind(StreamKind.IMU) and not rig.of_kind(StreamKind.INSOLE) else None
+        name = "fusion" if _has_soles(rig) else "svm_lstm"
     name = name or default_estimator_name(rig)
     if not _is_known(name):
         raise InputError(f"estimator: there is none named {name!r}; {_hint(name)}")
     return _load(name)(rig, model)
+
+
+def _has_soles(rig: Rig) -> bool:
+    return bool(rig.of_kind(StreamKind.INSOLE) or rig.of_kind(StreamKind.FERROELECTRET))
 
 
 def _is_known(name: str) -> bool:

@@ -1,0 +1,93 @@
+"""One foot as its best working sensor tells it."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from exogait_core.gait import STANCE_PHASES, EventKind, GaitEvent, Phase
+from exogait_core.samples import Frame
+from exogait_estimators.feet import FootFeed
+
+DOUBTFUL = 0.3  # a confidence
+
+# A sensor is stuck when it has told nothing while another has seen this many heel strikes.
+_MISSED_STRIKES = 2
+# Two sensors place and report one event within this long of each other.
+_AGREEMENT_S = 0.3
+# An older event is no longer worth telling.
+_LONGEST_CATCH_UP_S = 1.0
+
+
+class Source:
+    def __init__(self, feed: FootFeed) -> None:
+        feed.reset()
+        self._feed = feed
+        self.phase, self.confidence = Phase.UNKNOWN, 0.0
+        self.events: list[GaitEvent] = []  # of this frame
+        self.last: GaitEvent | None = None
+        self.is_stuck = False
+        self._missed: Counter[Source] = Counter()
+
+    def step(self, frame: Frame) -> None:
+        self.events.clear()
+        usable, detector = self._feed.step(frame, self.events), self._feed.detector
+        self.phase, self.confidence = (
+            (detector.phase, detector.confidence) if usable else (Phase.UNKNOWN, 0.0)
+        )
+        if self.events:
+            self.last, self.is_stuck = self.events[-1], False
+            self._missed.clear()
+
+    def hear(self, witness: "Source") -> None:
+        """Takes note of the events that another sensor, on either foot, has in this frame."""
+        if not self.events:
+            self._missed[witness] += sum(event.kind is EventKind.HEEL_STRIKE for event in witness.events)
+            self.is_stuck |= self._missed[witness] >= _MISSED_STRIKES
+
+
+class Foot:
+    """Follows the first source that works. No event is lost or told twice when another takes over."""
+
+    def __init__(self, feeds: Sequence[FootFeed]) -> None:
+        self.sources = [Source(feed) for feed in feeds]
+        self.on_ground: bool | None = None
+        self.confidence = 0.0
+        self._last: GaitEvent | None = None
+
+    def follow(self, now_s: float) -> list[GaitEvent]:
+        """The foot's new events, once every source has had its step."""
+        known = [source for source in self.sources if source.phase is not Phase.UNKNOWN]
+        working = [source for source in known if not source.is_stuck]
+        if not known:
+            self.on_ground, self.confidence = None, 0.0
+            return [event for source in self.sources for event in source.events if self._take(event)]
+        lead = (working or known)[0]
+        events = [event for event in lead.events if self._take(event)]
+        # The source that led until now may have missed the event that this one saw last.
+        if (
+            (missed := lead.last)
+            and missed is not self._last
+            and now_s - missed.time_s < _LONGEST_CATCH_UP_S
+            and self._take(missed)
+        ):
+            events.append(GaitEvent(missed.time_s, now_s, missed.side, missed.kind))
+        self.on_ground = lead.phase in STANCE_PHASES
+        if self._last and self._last is not lead.last and now_s - self._last.time_s < _AGREEMENT_S:
+            self.on_ground = self._last.kind is EventKind.HEEL_STRIKE  # the lead has yet to see it
+        doubted = lead.is_stuck or any(_is_ahead(source, lead, now_s) for source in working[1:])
+        self.confidence = min(lead.confidence, DOUBTFUL) if doubted else lead.confidence
+        return events
+
+    def _take(self, event: GaitEvent) -> bool:
+        last = self._last
+        if last and event.time_s - last.time_s <= (_AGREEMENT_S if event.kind is last.kind else 0.0):
+            return False
+        self._last = event
+        return True
+
+
+def _is_ahead(source: Source, lead: Source, now_s: float) -> bool:
+    """Whether `source` has seen an event that the lead should have seen by now."""
+    if not source.last or (source.phase in STANCE_PHASES) is (lead.phase in STANCE_PHASES):
+        return False
+    return (lead.last.time_s if lead.last else -math.inf) < source.last.time_s < now_s - _AGREEMENT_S
