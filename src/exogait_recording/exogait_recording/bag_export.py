@@ -24,7 +24,7 @@ def write_bag(recording: Recording, folder: Path) -> None:
 def write_details(recording: Recording, bag: BagWriter) -> None:
     """Person, notes, warnings, references and extras. Their times are the recording's own seconds."""
     text = details.to_json(details.about(recording) | details.references(recording))
-    bag.write(details.DETAILS_TOPIC, BAG_TYPES.named("std_msgs/msg/String")(data=text), recording.span_s[0])
+    bag.write(topics.DETAILS, BAG_TYPES.named("std_msgs/msg/String")(data=text), recording.span_s[0])
     for name, series in recording.extras.items():
         _write_extra(name, series, bag)
 

@@ -15,8 +15,7 @@ from exogait_core.recording import Labels, Recording
 from exogait_core.samples import Side
 
 DETAILS_VERSION = 1
-# In a bag: std_msgs/String with these details, and std_msgs/Float64MultiArray with blocks of the extras.
-DETAILS_TOPIC = "recording"
+# In a bag, std_msgs/Float64MultiArray with blocks of the extras.
 EXTRAS_TOPIC = "extras"
 
 # Bags round times to nanoseconds.
@@ -99,7 +98,7 @@ _PARSERS: dict[str, Callable[[Any, Recording], Any]] = {
     "simulated": lambda value, _: bool(value),
     "origin_s": lambda value, recording: recording.origin_s or float(value),
     "notes": lambda value, _: {str(name): str(text) for name, text in value.items()},
-    "warnings": lambda value, recording: [*map(str, value), *recording.warnings],
+    "warnings": lambda value, recording: list(dict.fromkeys([*map(str, value), *recording.warnings])),
     # The greater count, not the sum: invalid samples and gaps are found again at each reading.
     "repairs": lambda value, recording: (
         Counter({str(k): int(n) for k, n in value.items()}) | recording.repairs

@@ -13,6 +13,7 @@ from mcap.opcode import Opcode
 
 from exogait_recording.bag_storage.compression import unpack
 from exogait_recording.bag_storage.records import MCAP_MAGIC, MOST_RECORD_BYTES, Channel, Damage, Record
+from exogait_recording.bag_storage.written_part import WrittenPart
 
 _RECORD = struct.Struct("<BQ")  # opcode, length
 _MESSAGE = struct.Struct("<H4xQ8x")  # channel, log time
@@ -23,8 +24,8 @@ _MESSAGE_OPCODE = int(Opcode.MESSAGE)
 
 def read_records(path: Path) -> Iterator[Record]:
     walk = _Walk()
-    with path.open("rb") as file:
-        file.seek(len(MCAP_MAGIC))
+    with path.open("rb") as whole:
+        file = WrittenPart(whole, len(MCAP_MAGIC))
         while len(start := file.read(_RECORD.size)) == _RECORD.size:
             opcode, length = _RECORD.unpack(start)
             if opcode == Opcode.FOOTER:

@@ -4,27 +4,26 @@ import io
 import struct
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
 
 from exogait_recording.bag_storage.compression import unpack
 from exogait_recording.bag_storage.records import MOST_RECORD_BYTES, ROS1_MAGIC, Channel, Damage, Record
+from exogait_recording.bag_storage.written_part import WrittenPart
 
 _LENGTH = struct.Struct("<I")
 _TIME = struct.Struct("<II")
-_MESSAGE, _BAG_HEADER, _CHUNK, _CONNECTION = b"\x02", b"\x03", b"\x05", b"\x07"
+_MESSAGE, _BAG_HEADER, _CHUNK, _CHUNK_INFO, _CONNECTION = b"\x02", b"\x03", b"\x05", b"\x06", b"\x07"
 
 
 def read_records(path: Path) -> Iterator[Record]:
     with path.open("rb") as file:
-        file.seek(len(ROS1_MAGIC))
         try:
-            yield from _records_in(file, {})
+            yield from _records_in(WrittenPart(file, len(ROS1_MAGIC)), {})
         except (struct.error, KeyError, ValueError):
             raise Damage("is cut off") from None
 
 
-def _records_in(file: BinaryIO, channels: dict[bytes, Channel]) -> Iterator[Record]:
-    index_at: int | None = None
+def _records_in(file: WrittenPart | io.BytesIO, channels: dict[bytes, Channel]) -> Iterator[Record]:
+    is_closed, unlisted_chunks = True, 0
     while start := file.read(_LENGTH.size):
         header = _fields(file.read(_length(start)))
         length = _length(file.read(_LENGTH.size))
@@ -44,8 +43,12 @@ def _records_in(file: BinaryIO, channels: dict[bytes, Channel]) -> Iterator[Reco
             topic, type_name, definition = (text.decode(errors="replace") for text in texts)
             channels[header[b"conn"]] = Channel(topic, type_name, definition, "ros1")
         elif operation == _BAG_HEADER:
-            index_at = int.from_bytes(header[b"index_pos"], "little")
-    if index_at is not None and not 0 < index_at <= file.tell():
+            # Closing a bag sets both, and ends it with a record of each chunk.
+            is_closed = any(header[b"index_pos"])
+            unlisted_chunks = _LENGTH.unpack(header[b"chunk_count"])[0]
+        elif operation == _CHUNK_INFO:
+            unlisted_chunks -= 1
+    if unlisted_chunks or not is_closed:
         raise ValueError("the index is missing")
 
 

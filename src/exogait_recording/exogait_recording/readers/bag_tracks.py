@@ -18,6 +18,10 @@ from exogait_recording.readers.timeline import Floats, in_time_order, restart_sh
 
 SESSION_TYPES = ("exogait_msgs/msg/Command", "exogait_msgs/msg/SafetyState", "exogait_msgs/msg/Marker")
 
+UNDECODABLE = "messages that could not be decoded"
+
+# Also from a type that has a known name but other fields.
+_UNFIT = (*MALFORMED, AttributeError, TypeError)
 _FIELD_STEP = re.compile(r"\[(\d+)\]|(\w+)")
 
 
@@ -27,12 +31,17 @@ class Track:
     def __init__(self, decode: Callable[[Any], Sequence[Sample]], width: int | None = None) -> None:
         self._decode = decode
         self.width = width
+        self.unfit_count = 0
         self.stamps_s, self.logged_s, self.positions = array("d"), array("d"), array("d")
         self._values = array("d")
 
     def add(self, message: Any, logged_s: float, position: int) -> None:
         """`position` is the message's number in the bag."""
-        samples = self._decode(message)
+        try:
+            samples = self._decode(message)
+        except _UNFIT:
+            self.unfit_count += 1
+            return
         for sample in samples:
             if self.width is None and sample.valid and sample.values:
                 self.width = len(sample.values)
@@ -53,6 +62,7 @@ class BagClock:
     """Turns stamps into the recording's own seconds, across restarts such as those of a looped replay."""
 
     def __init__(self, tracks: Sequence[Track], repairs: Counter[str]) -> None:
+        repairs.update(+Counter({UNDECODABLE: sum(track.unfit_count for track in tracks)}))
         longest = max(tracks, key=lambda track: len(track.stamps_s))
         shifts_s = restart_shifts_s(np.frombuffer(longest.stamps_s), repairs)
         restarts = np.flatnonzero(np.diff(shifts_s, prepend=0.0))
@@ -90,11 +100,12 @@ class SessionLog:
     def add(self, type_name: str, message: Any, position: int) -> None:
         decode = (decode_command, decode_safety, lambda marker: marker.text)[SESSION_TYPES.index(type_name)]
         try:
-            self._entries.append(decode(message))
-        except MALFORMED:
-            self._repairs["messages that could not be decoded"] += 1
+            entry, stamp_s = decode(message), stamp_seconds(message.header.stamp)
+        except _UNFIT:
+            self._repairs[UNDECODABLE] += 1
             return
-        self._stamps_s.append(stamp_seconds(message.header.stamp))
+        self._entries.append(entry)
+        self._stamps_s.append(stamp_s)
         self._positions.append(position)
 
     def fields(self, clock: BagClock) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from exogait_core.recording import Recording
 from exogait_core.rig import Rig, rig_from_text
 from exogait_recording.bag_reader import Bag, names_of
 from exogait_recording.readers import foreign_bag, own_bag
+from exogait_recording.readers.bag_tracks import UNDECODABLE
 from exogait_recording.readers.draft import Draft
 from exogait_recording.readers.mapping import Mapping
 
@@ -22,7 +23,7 @@ def read(path: Path, mapping: Mapping | None) -> Recording:
     recording = own_bag.read(bag, draft, *found) if found else foreign_bag.read(bag, draft, types, mapping)
     recording.warnings[:0] = bag.warnings
     if bag.undecodable_count:
-        recording.repairs["messages that could not be decoded"] += bag.undecodable_count
+        recording.repairs[UNDECODABLE] += bag.undecodable_count
     return recording
 
 

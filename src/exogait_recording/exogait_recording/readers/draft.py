@@ -123,11 +123,13 @@ class Draft:
 
     def add_stream(self, stream: Stream, times_s: Floats, values: Floats) -> None:
         valid: NDArray[np.bool_] = np.isfinite(values[:, : ESSENTIAL_CHANNELS[stream.kind]]).all(axis=1)
+        if not valid.any():
+            self.warnings.append(f"{stream.name} has no valid sample.")
         self._streams.append(stream)
         self._series[stream.name] = Series(times_s, values, valid)
         found = {
             f"invalid samples in {stream.name}": int(np.count_nonzero(~valid)),
-            f"gaps in {stream.name}": count_gaps(times_s, stream.rate_hz),
+            f"gaps in {stream.name}": count_gaps(times_s),
         }
         self.repairs.update(+Counter(found))
 
@@ -159,12 +161,12 @@ class Draft:
             rig = rig or Rig.of(name, *self._streams, body_mass_kg=body_mass_kg, origin=str(self.path))
         except ValueError as error:
             raise InputError(f"{self.path}: {error}") from error
-        defaults = {"person": name, "origin_s": self._origin_s or 0.0}
+        defaults: dict[str, Any] = {"person": name, "origin_s": self._origin_s or 0.0}
         recording = Recording(
             name,
             rig,
             self._series,
-            warnings=self.warnings,
+            warnings=list(dict.fromkeys(self.warnings)),
             repairs=self.repairs,
             extras=self.extras,
             **defaults | fields,

@@ -7,7 +7,7 @@ from exogait_core.errors import InputError
 from exogait_core.gait import EventKind, GaitEvent
 from exogait_core.samples import LEGS
 from exogait_recording.readers.places import words_in
-from exogait_recording.readers.table import Table
+from exogait_recording.readers.table import Table, column_key
 
 _SIDES = {name: side for side in LEGS for name in (side.value, side.value[0])}
 _KINDS = {kind.value.replace("_", ""): kind for kind in EventKind}
@@ -23,7 +23,7 @@ def read_events(path: Path) -> list[GaitEvent]:
     for number, cells in enumerate(table.rows(header, ragged=True), 1):
         row = dict(zip(header.keys, cells, strict=True))
         time_s, detected_s = table.number(row["time_s"]), table.number(row.get("detected_s", ""))
-        side = _SIDES.get(row["side"].strip().casefold())
+        side = _SIDES.get(column_key(row["side"]))
         kind = _KINDS.get("".join(words_in(row["event"])))
         place = f"{path}: row {number} below the header"
         if not math.isfinite(time_s):

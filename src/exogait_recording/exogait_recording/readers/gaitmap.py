@@ -29,7 +29,7 @@ def read(table: Table) -> Recording:
     names = list(zip(sensors.keys, header.keys, strict=False))
     draft = Draft(table.path, table.repairs)
     rows = table.numbers(header)
-    times_s, rows = draft.in_order(rows[:, 0] / _RATE_HZ, rows)
+    times_s, rows = draft.in_order(rows[:, header.keys.index("axis")] / _RATE_HZ, rows)
     for side in LEGS:
         wanted = [(f"{side}_sensor", axis) for axis in _AXES]
         if missing := [axis for sensor, axis in wanted if (sensor, axis) not in names]:

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from exogait_core.errors import InputError
 from exogait_core.gait import Mode
 from exogait_core.recording import Recording
 from exogait_core.rig import Segment
@@ -60,6 +61,8 @@ def recognises(table: Table) -> bool:
 def read(table: Table) -> Recording:
     header = table.require_header(*(name for unit in _UNITS for name in _names(unit)))
     rows = table.numbers(header)
+    if (rows % 1 > 0).any() and not (np.abs(rows) >= 1000).any():
+        raise InputError(f"{table.path}: its counts have decimals; save it without thousands separators")
     times_s = np.arange(len(rows)) / _RATE_HZ
     draft = Draft(table.path, table.repairs)
     for unit, (side, segment, mounting_rpy_deg) in _UNITS.items():

@@ -37,12 +37,15 @@ def read(table: Table) -> Recording:
     draft = Draft(table.path, table.repairs)
     rows = table.numbers(header, ragged=True)
     for side, columns in feet.items():
-        first = min(columns.values())
-        time = max((column for column in range(first) if header.keys[column] == _TIME), default=0)
+        clocks = [column for column in range(min(columns.values())) if header.keys[column] == _TIME]
+        if not clocks:
+            raise InputError(
+                f"{table.path}: line {header.end}: no Time[secs] before the {side} insole's forces"
+            )
         zones = {name: zone for name, zone in _ZONES.items() if name in columns}
         zones |= {name: Zone.WHOLE for name in columns if name not in (*_ZONES, _TOTAL)}
         zones = zones or {_TOTAL: Zone.WHOLE}
-        times_s, loads = draft.in_order(rows[:, time], rows[:, [columns[name] for name in zones]])
+        times_s, loads = draft.in_order(rows[:, clocks[-1]], rows[:, [columns[name] for name in zones]])
         loads[(loads == _LOST).all(axis=1)] = np.nan
         draft.add_insole(side, times_s, loads, zone_layout("loadsol", zones), LoadUnit.NEWTON)
     comments = (re.fullmatch(r"comment\s+(.+)", line, re.IGNORECASE) for line in table.lines_above(header))

@@ -30,7 +30,7 @@ _IMU_TO_SI = np.repeat([STANDARD_GRAVITY_M_S2, math.radians(1)], 3)
 # Y points to the other foot on both insoles, so the left one's axes are a mirror image.
 _IMU_SIGNS = {Side.LEFT: np.array([1, -1, 1, -1, 1, -1]), Side.RIGHT: np.ones(6)}
 # The marks in each kind of event column. In `steps`, the tens tell the side.
-_MARKS = {
+_MARKS: dict[str, dict[EventKind, tuple[int, ...]]] = {
     "steps": {EventKind.HEEL_STRIKE: (11, 21), EventKind.TOE_OFF: (15, 25)},
     "events": {EventKind.HEEL_STRIKE: (1,)},
 }
@@ -39,9 +39,7 @@ _MARKS = {
 def _header(table: Table) -> Header | None:
     """With the units taken off the names."""
     starts = tuple(f"{side}{name}[" for side in LEGS for name in ("pressure1", "totalforce"))
-    header = table.header_where(
-        lambda keys: keys[0] == "time" and any(key.startswith(starts) for key in keys)
-    )
+    header = table.header_where(lambda keys: "time" in keys and any(key.startswith(starts) for key in keys))
     return header and Header(header.end, tuple(key.partition("[")[0] for key in header.keys))
 
 
@@ -55,7 +53,7 @@ def read(table: Table) -> Recording:
         raise InputError(f"{table.path}: no header with 'time' and 'left pressure 1[N/cm²]' near the top")
     draft = Draft(table.path, table.repairs)
     rows = table.numbers(header, ragged=True)
-    times_s, rows = draft.in_order(rows[:, 0], rows)
+    times_s, rows = draft.in_order(rows[:, header.keys.index("time")], rows)
     events = []
     for side in LEGS:
         _add_foot(draft, header, side, times_s, rows)

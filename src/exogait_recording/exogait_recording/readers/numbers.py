@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([^\d{mark}]\d*)?") for mark in ".,"}
@@ -15,7 +16,7 @@ _OTHER_MARK = {".": ",", ",": "."}
 
 def parse_number(cell: str, decimal: str = ".") -> float:
     """NaN for anything that is not a number."""
-    cell = cell.strip().lstrip("'").replace("\u2212", "-")
+    cell = unicodedata.normalize("NFKC", cell).strip().lstrip("'").replace("\u2212", "-")
     if _SPACED.fullmatch(cell):
         cell = re.sub(r"[\s'\u2019]", "", cell)
     grouping = _OTHER_MARK[decimal]
@@ -43,7 +44,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def may_group_thousands(cell: str) -> bool:
-    return "," in cell and _EITHER.fullmatch(cell) is not None
+    return _EITHER.fullmatch(cell) is not None
 
 
 def parse_clock_s(cell: str) -> float:

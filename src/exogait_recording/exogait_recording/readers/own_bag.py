@@ -28,7 +28,7 @@ def read(bag: Bag, draft: Draft, rig: Rig, namespace: str) -> Recording:
     for name, stream in rig.streams.items():
         topic = stream.topic_name if stream.topic_name.startswith("/") else f"{namespace}/{stream.topic_name}"
         sensors[topic, SENSOR_TYPES[stream.kind]] = tracks[name]
-    others = (topics.COMMAND, topics.SAFETY, topics.MARKER, details.DETAILS_TOPIC, details.EXTRAS_TOPIC)
+    others = (topics.COMMAND, topics.SAFETY, topics.MARKER, topics.DETAILS, details.EXTRAS_TOPIC)
     wanted = {topic for topic, _ in sensors} | {f"{namespace}/{topic}" for topic in others}
 
     log = SessionLog(draft.repairs)
@@ -39,7 +39,7 @@ def read(bag: Bag, draft: Draft, rig: Rig, namespace: str) -> Recording:
             track.add(message, logged_s, position)
         elif type_name in SESSION_TYPES:
             log.add(type_name, message, position)
-        elif type_name == "std_msgs/msg/String" and topic.endswith(f"/{details.DETAILS_TOPIC}"):
+        elif type_name == "std_msgs/msg/String" and topic.endswith(f"/{topics.DETAILS}"):
             details_texts.append(message.data)
         elif type_name == "std_msgs/msg/Float64MultiArray":
             _collect_extra(message, extras)

@@ -1,6 +1,7 @@
 """exogait's own CSV: a row for each moment, and a column `stream.channel` for each channel."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -24,6 +25,8 @@ EXTRA = "extra"
 # The comment lines that hold JSON.
 RIG, ABOUT, ANNOTATIONS = "rig", "about", "annotations"
 _VALID = "valid"
+_PIECE = re.compile(r'"?# (\w+)"?[,;\t] *("?)\|(.*)\|["\s,;]*')
+_VERSION = re.compile(rf'"?# {SIGNATURE}["\s,;]+(\d{{1,9}})')
 
 
 def column_names(group: str, channels: Sequence[str]) -> list[str]:
@@ -77,11 +80,12 @@ def read(table: Table) -> Recording:
 
 def _comment_texts(table: Table) -> dict[str, str]:
     pieces = defaultdict(list)
-    for cells in table.comments():
-        key, value = column_key(cells[0]), "".join(cells[1:2]).strip()
-        if key == SIGNATURE and not 1 <= table.number(value) <= CSV_VERSION:
-            raise InputError(f"{table.path}: has version {value!r}; this release reads up to {CSV_VERSION}")
-        pieces[key].append(value[1:-1])
+    for line in table.comments():
+        if match := _PIECE.fullmatch(line):
+            key, quote, piece = match.groups()
+            pieces[key].append(piece.replace('""', '"') if quote else piece)
+        elif (match := _VERSION.match(line)) and int(match[1]) > CSV_VERSION:
+            raise InputError(f"{table.path}: has version {match[1]}; this release reads up to {CSV_VERSION}")
     return {key: "".join(parts) for key, parts in pieces.items()}
 
 

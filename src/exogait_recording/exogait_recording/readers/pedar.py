@@ -24,7 +24,7 @@ def recognises(table: Table) -> bool:
 def read(table: Table) -> Recording:
     header = table.require_header(*_NAMES)
     numbers = tuple(str(number) for number in range(1, len(_ZONES) + 1))
-    if header.keys[1:] != numbers * len(LEGS):
+    if header.keys[1 : 1 + len(numbers) * len(LEGS)] != numbers * len(LEGS):
         raise InputError(
             f"{table.path}: line {header.end}: expected cells 1 to 99 of both feet; export without a mask"
         )

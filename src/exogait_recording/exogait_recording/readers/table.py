@@ -22,6 +22,7 @@ _HEAD_LINES = 2000
 _HEAD_CHARACTERS = 1 << 18
 _SAMPLED_LINES = 40
 _MOST_COLUMNS = 4096
+_SPREADSHEET_ERROR = re.compile(r'"?#(N/?[AV]\b|[A-Z/0]+[!?])')
 _QUOTED = re.compile(r'"[^"]*"')
 
 
@@ -59,9 +60,9 @@ class Table:
         self.head = [self.split(line) for line in self.head_lines]
         spread = body[:: max(1, len(body) // _SAMPLED_LINES)]
         self._sampled_cells = [cell.strip() for line in spread for cell in self.split(line)]
-        self._known_decimal = decimal or decimal_mark(self._sampled_cells)
-        has_commas = any("," in cell for cell in self._sampled_cells)
-        self._decimal = self._known_decimal or ("," if self.delimiter == ";" and has_commas else ".")
+        self._stated_decimal, self._shown_decimal = decimal, decimal_mark(self._sampled_cells)
+        customary = "," if self.delimiter == ";" else "."
+        self._decimal = decimal or self._shown_decimal or customary
         self._head_keys = [tuple(map(column_key, row)) if _may_be_header(row) else () for row in self.head]
 
     def _read_head(self) -> list[str]:
@@ -109,11 +110,15 @@ class Table:
             raise InputError(f"{self.path}: no header with the columns {missing} near the top")
         raise InputError(f"{self.path}: line {line + 1}: the header lacks {missing}")
 
-    def nameless_header(self) -> Header | None:
-        """Where the rows of numbers start, and how wide they are."""
+    def nameless_header(self, expected_width: int = 0) -> Header | None:
+        """Where the rows of numbers start, and how wide they are. Empty last columns count if expected."""
         rows = [_without_empty_end(row) for row in self.head]
-        widths = Counter(len(row) for row in rows if row)
-        width = widths.most_common(1)[0][0] if widths else 0
+        counts = [(len(whole), len(row)) for whole, row in zip(self.head, rows, strict=True) if row]
+        if not counts:
+            return None
+        usual = Counter(cells for cells, _ in counts).most_common(1)[0][0]
+        width = max(filled for cells, filled in counts if cells == usual)
+        width = expected_width if width < expected_width <= usual else width
         for index, row in enumerate(rows):
             if 2 * sum(map(is_number, row)) > width or (row and len(row) == width and is_number(row[0])):
                 return Header(index, ("",) * width)
@@ -124,20 +129,20 @@ class Table:
         rows = (_without_empty_end(row) for row in self.head[: header.end - 1])
         return [(self.delimiter or " ").join(row).strip() for row in rows if row]
 
-    def comments(self) -> Iterator[list[str]]:
-        """The cells of every comment line of the file."""
-        return (self.split(line) for block in self.text.blocks() for line in block if _is_comment(line))
+    def comments(self) -> Iterator[str]:
+        """Every comment line of the file."""
+        return (line for block in self.text.blocks() for line in block if _is_comment(line))
 
     def rows(self, header: Header, *, ragged: bool = False) -> Iterator[list[str]]:
         """The cells of each row of data. With `ragged`, empty cells may be missing from a row's end."""
-        self._refuse_unclear_commas()
+        self._refuse_unclear_marks()
         widths = self._row_widths(header, ragged)
         for lines in self._data_blocks(header):
             yield from self._cells(lines, header, widths)
 
     def numbers(self, header: Header, *, ragged: bool = False) -> NDArray[np.float64]:
         """A row a line and a column a key, with NaN for whatever is not a finite number."""
-        self._refuse_unclear_commas()
+        self._refuse_unclear_marks()
         width = len(header.keys)
         widths = self._row_widths(header, ragged)
         values = np.empty((0, width))
@@ -159,14 +164,17 @@ class Table:
             raise InputError(f"{self.path}: line {header.end + 1}: no rows of numbers from here on")
         return values[:count]
 
-    def _refuse_unclear_commas(self) -> None:
-        if not self._known_decimal and self.delimiter != ";":
-            for cell in filter(may_group_thousands, self._sampled_cells):
-                line = next(index for index, text in enumerate(self.head_lines) if cell in text) + 1
-                raise InputError(
-                    f"{self.path}: line {line}: the comma in {cell} may mark decimals or thousands; "
-                    "save the file without thousands separators, or set `decimal` in a mapping file"
-                )
+    def _refuse_unclear_marks(self) -> None:
+        """Refuses 1,234 beside 1.234, or where nothing shows the decimal mark but the delimiter's custom."""
+        unclear = {cell[-4]: cell for cell in self._sampled_cells if may_group_thousands(cell)}
+        mark = "." if self.delimiter == ";" else ","
+        is_unsure = not self._shown_decimal or len(unclear) > 1
+        if not self._stated_decimal and is_unsure and (cell := unclear.get(mark)):
+            line = next(index for index, text in enumerate(self.head_lines) if cell in text) + 1
+            raise InputError(
+                f"{self.path}: line {line}: the {mark!r} in {cell} may mark decimals or thousands; "
+                "save the file without thousands separators, or set `decimal` in a mapping file"
+            )
 
     def _row_widths(self, header: Header, ragged: bool) -> range | set[int]:
         """How many cells a sound row has. In any other, nobody knows which cell is which."""
@@ -179,7 +187,7 @@ class Table:
         return {width, *(count for count, _ in usual)}
 
     def _data_blocks(self, header: Header) -> Iterator[list[str]]:
-        skip = header.end
+        skip = header.end + any(map(_is_row_of_units, self.head[header.end : header.end + 1]))
         previous: list[str] = []
         held: list[str] = []
         for block in self.text.blocks():
@@ -237,12 +245,15 @@ class Table:
 
 
 def _is_comment(line: str) -> bool:
-    # A spreadsheet's #N/A and #VALUE! are cells.
-    return line.startswith(("#", '"#', "//")) and not line.startswith(("#N/A", "#VALUE!"))
+    return line.startswith(("#", '"#', "//")) and not _SPREADSHEET_ERROR.match(line)
 
 
 def _may_be_header(row: list[str]) -> bool:
     return any(cell.strip()[:1].isalpha() or cell.startswith("#") for cell in chain(row[:8], row[-1:]))
+
+
+def _is_row_of_units(row: list[str]) -> bool:
+    return not any(is_number(cell) or cell.strip()[:1].isdigit() or column_key(cell) == "nan" for cell in row)
 
 
 def _without_empty_end(cells: list[str]) -> list[str]:

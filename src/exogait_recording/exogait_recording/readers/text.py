@@ -2,18 +2,26 @@
 
 import codecs
 import datetime
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from exogait_core.errors import InputError
 from exogait_recording.readers.limits import MOST_LINE_CHARACTERS, check_size
+from exogait_recording.readers.numbers import is_number
 
 _BLOCK_CHARACTERS = 1 << 18
 _BLOCK_ROWS = 1024
+_SNIFFED_ROWS = 100
 _SNIFFED_BYTES = 1 << 16
+# Binary data has about a tenth of these; text has a stray one at most.
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_CHECKED_BYTES = 4096
+_MOST_CONTROL_SHARE = 0.03
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -78,19 +86,30 @@ class Text:
         with self.path.open("rb") as file:
             with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
                 book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheets = {sheet.title.casefold(): sheet for sheet in book.worksheets}
-            if self._sheet and self._sheet.casefold() not in sheets:
-                raise InputError(
-                    f"{self.path}: has no sheet {self._sheet!r}, only {', '.join(book.sheetnames)}"
-                )
-            for sheet in [sheets[self._sheet.casefold()]] if self._sheet else sheets.values():
-                sheet.reset_dimensions()  # some programs state them wrongly
-                width = 0
-                for row in sheet.iter_rows(values_only=True):
-                    width = max(width, len(row))
-                    yield "\t".join(map(_cell_text, row)) + "\t" * (width - len(row))
-                if width:
-                    return
+            width = 0
+            for row in _rows_of(self._chosen_sheet(book.worksheets)):
+                width = max(width, len(row))
+                yield "\t".join(map(_cell_text, row)) + "\t" * (width - len(row))
+
+    def _chosen_sheet(self, sheets: list[Any]) -> Any:
+        """The named one, or else the first with many numbers at its top."""
+        if self._sheet is None:
+            return next((sheet for sheet in sheets if _has_numbers(sheet)), sheets[0])
+        for sheet in sheets:
+            if sheet.title.casefold() == self._sheet.casefold():
+                return sheet
+        titles = ", ".join(sheet.title for sheet in sheets)
+        raise InputError(f"{self.path}: has no sheet {self._sheet!r}, only {titles}")
+
+
+def _rows_of(sheet: Any) -> Iterator[tuple[object, ...]]:
+    sheet.reset_dimensions()  # some programs state them wrongly
+    return iter(sheet.iter_rows(values_only=True))
+
+
+def _has_numbers(sheet: Any) -> bool:
+    cells = (cell for row in islice(_rows_of(sheet), _SNIFFED_ROWS) for cell in row)
+    return sum(is_number(_cell_text(cell)) for cell in cells) >= _SNIFFED_ROWS / 2
 
 
 def _cell_text(value: object) -> str:
@@ -109,7 +128,8 @@ def _encoding_of(start: bytes, path: Path) -> str:
     even_zeros, odd_zeros = start[0::2].count(0), start[1::2].count(0)
     if abs(even_zeros - odd_zeros) > len(start) / 4:
         return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
-    if b"\0" in start[:512].rstrip(b"\0") or start.startswith(b"\0"):
+    top = start[:_CHECKED_BYTES].rstrip(b"\0")
+    if len(_CONTROL_BYTES.findall(top)) > _MOST_CONTROL_SHARE * len(top) or (start and not top):
         raise InputError(f"{path}: neither text, a workbook, a bag nor another format that exogait reads")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)

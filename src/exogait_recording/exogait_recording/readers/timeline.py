@@ -11,6 +11,9 @@ Floats = NDArray[np.float64]
 # The rate comes from the start alone, so that it stays the same when a recording is cut short.
 _RATE_INTERVALS = 100
 _GAP_PERIODS = 1.75
+_USUAL_QUANTILE = 0.8
+# Samples that are stamped on arrival may come in bunches; the pauses between those are no gaps.
+_LEAST_BUNCHES = 4
 # Fewer stamps than a run, this far from all others, are wrong ones.
 _RUN_ROWS = 10
 _LONELY_S = 60.0
@@ -26,12 +29,14 @@ def rate_of(times_s: Floats) -> float | None:
     if not len(steps_s):
         return None
     # The mean, since rounded or bunched stamps make the median a poor measure; gaps are left out.
-    usual_s = np.quantile(steps_s, 0.8, method="lower")
-    return float(f"{1 / steps_s[steps_s < _GAP_PERIODS * usual_s].mean():.3g}")
+    is_gap = steps_s > _GAP_PERIODS * np.quantile(steps_s, _USUAL_QUANTILE, method="lower")
+    is_bunched = np.count_nonzero(is_gap) >= _LEAST_BUNCHES and steps_s[is_gap].sum() > steps_s[~is_gap].sum()
+    return float(f"{1 / (steps_s if is_bunched else steps_s[~is_gap]).mean():.3g}")
 
 
-def count_gaps(times_s: Floats, rate_hz: float) -> int:
-    return int(np.count_nonzero(np.diff(times_s) > _GAP_PERIODS / rate_hz))
+def count_gaps(times_s: Floats) -> int:
+    rate_hz = rate_of(times_s)
+    return int(np.count_nonzero(np.diff(times_s) > _GAP_PERIODS / rate_hz)) if rate_hz else 0
 
 
 def in_time_order(times_s: Floats, rows: Floats, repairs: Counter[str]) -> tuple[Floats, Floats]:
