@@ -4,7 +4,7 @@ Usage: python scripts/measure/reading.py DATA
 
 A public recording is repeated to each length, and also converted to a bag and to CSV. Each file is then
 read in a process of its own. Time is CPU time, and memory is the growth of the peak resident size; both
-leave out loading the libraries.
+leave out imports.
 """
 
 import multiprocessing

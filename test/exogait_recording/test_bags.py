@@ -9,6 +9,7 @@ import pytest
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from exogait_core.assistance import Command, Safety, SafetyState
 from exogait_core.errors import InputError
 from exogait_core.rig import Segment
 from exogait_recording.bag_export import write_bag
@@ -220,6 +221,17 @@ def test_a_split_bag_is_read_in_the_order_of_its_numbers(tmp_path):
             bag.write("note", BAG_TYPES.named("std_msgs/msg/String")(data=str(number)), number)
         next((tmp_path / f"part{number}").glob("*.mcap")).rename(tmp_path / "split" / f"run_7_{number}.mcap")
     assert [int(message.data) for *_, message in read_messages(tmp_path / "split")] == list(range(11))
+
+
+def test_dates_count_from_the_first_sample_and_earlier_commands_are_left_out(walk, tmp_path):
+    for series in walk.series.values():
+        series.times_s = series.times_s + DATE_S
+    walk.commands = [Command(time_s, 0, 0.1, Safety.DISARMED) for time_s in (0.0, DATE_S + 0.5)]
+    walk.safety_states = [SafetyState(0.0, Safety.DISARMED)]
+    write_bag(walk, tmp_path / "bag")
+    recording = read_recording(tmp_path / "bag")
+    assert (recording.origin_s, recording.span_s[0]) == (DATE_S, 0)
+    assert [entry.time_s for entry in (*recording.safety_states, *recording.commands)] == [0, 0.5]
 
 
 def record_again(source, folder, rename, plays=1):

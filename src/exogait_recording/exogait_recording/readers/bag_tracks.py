@@ -113,12 +113,13 @@ class SessionLog:
         commands, states, markers = [], [], []
         timed = zip(clock.own_s(self._stamps_s, self._positions), self._entries, strict=True)
         for time_s, entry in sorted(timed, key=lambda pair: pair[0]):
+            # What the supervisor sent before the first sample has no stamp on the sensors' clock.
+            is_early = clock.origin_s > 0 and time_s < 0
             if isinstance(entry, Command):
                 entry.time_s = time_s
-                commands.append(entry)
+                commands += [] if is_early else [entry]
             elif isinstance(entry, SafetyState):
-                # The supervisor's first state comes before any sample, and so has no stamp on their clock.
-                states.append(replace(entry, time_s=max(time_s, 0.0) if clock.origin_s else time_s))
+                states.append(replace(entry, time_s=0.0 if is_early else time_s))
             else:
                 markers.append((time_s, entry))
         return {"commands": commands, "safety_states": states, "markers": markers}

@@ -19,7 +19,7 @@ from exogait_recording.readers.text import Text
 
 # The header must be within this much of the top.
 _HEAD_LINES = 2000
-_HEAD_CHARACTERS = 1 << 18
+_HEAD_CHARACTERS = 1 << 17
 _SAMPLED_LINES = 40
 _MOST_COLUMNS = 4096
 _SPREADSHEET_ERROR = re.compile(r'"?#(N/?[AV]\b|[A-Z/0]+[!?])')
@@ -69,7 +69,7 @@ class Table:
         lines: list[str] = []
         for block in self.text.blocks():
             lines += block
-            if len(lines) >= _HEAD_LINES or sum(map(len, lines)) >= _HEAD_CHARACTERS / 2:
+            if len(lines) >= _HEAD_LINES or sum(map(len, lines)) >= _HEAD_CHARACTERS:
                 break
         return lines[:_HEAD_LINES]
 
@@ -166,7 +166,7 @@ class Table:
 
     def _refuse_unclear_marks(self) -> None:
         """Refuses 1,234 beside 1.234, or where nothing shows the decimal mark but the delimiter's custom."""
-        unclear = {cell[-4]: cell for cell in self._sampled_cells if may_group_thousands(cell)}
+        unclear = {cell[-4]: cell for cell in self._sampled_cells[::-1] if may_group_thousands(cell)}
         mark = "." if self.delimiter == ";" else ","
         is_unsure = not self._shown_decimal or len(unclear) > 1
         if not self._stated_decimal and is_unsure and (cell := unclear.get(mark)):
