@@ -2,8 +2,8 @@
 
 A level is a load above the floor, as a share of the span that `LoadRange` has learned.
 
-- Heel strike is the corner where the load starts to rise. It is known at once when the rise is an impact and
-  the swing has had its usual length; any other rise has to last, which a loose sensor's peak does not.
+- Heel strike is the corner where the load starts to rise. It is known at once when the swing has had about
+  its usual length. An earlier rise has to last, which a loose sensor's peak does not.
 - Toe-off is where the falling load reaches the floor or, within a walk, comes to rest just above it.
 """
 
@@ -14,7 +14,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
-from exogait_core.filters import crossing_time
 from exogait_core.gait import EventKind, Phase
 from exogait_core.rig import Stream
 from exogait_core.samples import Sample
@@ -28,7 +27,7 @@ _STRIDES_KEPT = 3
 _SHORTEST_STANCE_S = 0.2
 _SHORTEST_SWING_S = 0.12
 # Shares of the usual length, before which a stance or swing ends early and after which it is overdue.
-_EARLY, _OVERDUE = 0.65, 2.0
+_EARLY_STANCE, _EARLY_SWING, _OVERDUE = 0.65, 0.75, 2.0
 _LEAST_OVERDUE_SWING_S = 0.9
 # Where samples are closer than this, a change that lasts for one of them is not a foot's.
 _GLITCH_S = 0.025
@@ -39,13 +38,14 @@ _HALF, _LOADED, _LIGHT = 0.5, 0.35, 0.2
 _REST_SHARE = 0.15
 _LEAST_FALL_PER_S = 1.5
 # A rest is doubtful at a level that the steepest fall would have taken longer than this to clear.
-_DOUBT_PER_FALL = 0.02
-_FASTEST_FALL_PER_S = 40.0
+_SURE_REST_S = 0.02
+_FASTEST_FALL_PER_S = 40.0  # of a real foot
 # A rise starts where its slope passes this share of its steepest.
 _CORNER_SHARE = 0.3
 _LONGEST_RISE_S = 1.0
-_MOST_RIPPLE = 0.2
+# A rise must clear the ripple of the last swings, and by this factor more if it is no impact.
 _GENTLE_MARGIN = 2.0
+_MOST_RIPPLE = 0.2
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,8 @@ class _Usual:
 
 
 class ContactDetector:
+    """A `FootDetector`. The phase is unknown until the foot is seen loaded, and once a swing is overdue."""
+
     def __init__(self, stream: Stream, settings: ContactSettings | None = None) -> None:
         self._stream, self._settings = stream, settings or ContactSettings()
         self.reset()
@@ -85,9 +87,11 @@ class ContactDetector:
 
     def update(self, sample: Sample) -> Detection | None:
         loads = self.range
+        if loads.trace and sample.time_s - loads.trace[-1].time_s > _LONGEST_RISE_S:
+            self.interrupt()  # whatever the stream's timeout allows
         point = loads.add(sample)
-        if loads.ends_missed_swing(point, self._event_s):
-            return self._strike(self._corner_s(point))
+        if landing := loads.missed_landing(point, self._event_s):
+            return self._strike(self._corner_s(landing))
         return self._follow(point, (point.load - loads.floor) / loads.span) if loads.span else None
 
     def _enter(self, follow: _Follow, phase: Phase, event_s: float) -> None:
@@ -124,8 +128,8 @@ class ContactDetector:
             steep = self._steepest_fall_per_s > _LEAST_FALL_PER_S
             resting = in_walk and steep and fall_per_s < _REST_SHARE * self._steepest_fall_per_s
             self._pending_s = min(self._pending_s, point.time_s - SLOPE_LAG_S) if resting else math.inf
-            doubtful = level > _DOUBT_PER_FALL * self._steepest_fall_per_s
-        doubtful = doubtful or lasted_s < _EARLY * self._stance_s.value
+            doubtful = level > _SURE_REST_S * self._steepest_fall_per_s
+        doubtful = doubtful or lasted_s < _EARLY_STANCE * self._stance_s.value
         if point.time_s - self._pending_s < (self._settings.confirm_s if doubtful else 0.0):
             return None
         return self._lift(self._pending_s)
@@ -165,7 +169,7 @@ class ContactDetector:
             return None
         self._pending_s = min(self._pending_s, time_s)
         wait_s = 0.0
-        if lasted_s < _SHORTEST_SWING_S or lasted_s < _EARLY * self._swing_s.value:
+        if lasted_s < _SHORTEST_SWING_S or lasted_s < _EARLY_SWING * self._swing_s.value:
             # A high load that is still rising halfway through the wait is no brief peak.
             growing = rise > _LOADED and point.load > loads.trace[-2].load
             wait_s = self._settings.confirm_s / (2 if growing else 1)
@@ -187,14 +191,10 @@ class ContactDetector:
         self._enter(self._follow_stance, Phase.STANCE, on_s)
         return EventKind.HEEL_STRIKE, on_s
 
-    def _crossing_s(self, level: float) -> float:
-        loads = self.range
-        before, after = loads.trace[-2], loads.trace[-1]
-        return crossing_time(*before[:2], *after[:2], loads.floor + level * loads.span)
-
     def _corner_s(self, end: Point) -> float:
         """When the rise to `end` began: between the last sample before the corner and the first after it."""
-        points = self.range.since(max(self._event_s, end.time_s - _LONGEST_RISE_S))
+        start_s = max(self._event_s, end.time_s - _LONGEST_RISE_S)
+        points = [point for point in self.range.since(start_s) if point.time_s <= end.time_s]
         below = end.load - self._settings.strike_level * self.range.span
         chords_per_s = [(end.load - p.load) / (end.time_s - p.time_s) for p in points if p.load <= below]
         if not chords_per_s:

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from itertools import pairwise, takewhile
-from statistics import median
+from statistics import median, median_low
 from typing import NamedTuple
 
 from exogait_core.filters import WindowMax, WindowMin
@@ -31,10 +31,12 @@ _NOISE_MARGIN = 12.0
 # What tells a swing from a shift of weight. Levels are shares of the way from a valley's floor to the top.
 _BOTTOM, _LOW, _HALF = 0.1, 0.25, 0.5
 _LEAST_BOTTOM_S = 0.15
+_RISE_S = 0.2  # the wait for the top after a valley, without which every rise would seem steep
 _LEAST_FLATNESS = 0.55  # time at the bottom over time under half; a sine wave has 0.5
 _NEAR_ZERO = 0.04
 _LEAST_ROLL = 0.3
-_MOST_FLOOR_RISE = 0.6
+# A floor this many spans from the one expected needs an impact to be believed, or several in a row.
+_SMALL_OFFSET, _LARGE_OFFSET = 0.6, 1.5
 
 
 class Point(NamedTuple):
@@ -61,12 +63,14 @@ class LoadRange:
         self._spans: deque[float] = deque(maxlen=_STRIDES_KEPT)
         self._zero, self._sure_load = _nominal_range(stream)
         self.floor, self.span = self._zero, 0.0
-        self._valley_s = math.inf
+        self._doubted = (-math.inf, 0.0, 0)  # the last such valley's time and span, and how many in a row
+        self.interrupt()
 
     def interrupt(self) -> None:
         self.trace.clear()
         self._slope_window.clear()
-        self._valley_s = math.inf
+        self._valley_s = math.inf  # when the load fell under half, if it still is
+        self._valley: list[Point] = []  # one that has ended, and waits to be judged
 
     def add(self, sample: Sample) -> Point:
         time_s, load = sample.time_s, sum(sample.values)
@@ -80,17 +84,23 @@ class LoadRange:
             trace.popleft()
         return point
 
-    def ends_missed_swing(self, point: Point, last_event_s: float) -> bool:
-        """Call it for every point. After True, the range is that swing's."""
+    def missed_landing(self, point: Point, last_event_s: float) -> Point | None:
+        """Takes every point. If a swing went unnoticed, learns its range and gives its last point."""
         time_s, load = point.time_s, point.load
         high, low = self._highest.step(time_s, load), self._lowest.step(time_s, load)
         if not self._spans and 0 < self._sure_load < high - self.floor:
             self.span = high - self.floor
         if load < low + _HALF * (high - low):
             self._valley_s = min(self._valley_s, time_s)
-            return False
-        start_s, self._valley_s = self._valley_s, math.inf
-        return last_event_s < start_s < time_s - _LEAST_BOTTOM_S and self._learn_valley(start_s, low, high)
+        elif self._valley_s < math.inf:
+            if last_event_s < self._valley_s < time_s - _LEAST_BOTTOM_S:
+                self._valley = self.since(self._valley_s)
+            self._valley_s = math.inf
+        if not self._valley or time_s < self._valley[-1].time_s + _RISE_S:
+            return None
+        valley, self._valley = self._valley, []
+        missed = last_event_s < valley[0].time_s and self._learn_valley(valley, low, high)
+        return valley[-1] if missed else None
 
     def since(self, start_s: float) -> list[Point]:
         """The kept points from that time on, oldest first."""
@@ -102,10 +112,9 @@ class LoadRange:
 
     def learn_peak(self, load: float) -> None:
         self._spans.append(max(load - self.floor, _LEAST_SPAN_SHARE * self.span))
-        self.span = median(self._spans)
+        self.span = median_low(self._spans)
 
-    def _learn_valley(self, start_s: float, low: float, high: float) -> bool:
-        valley = self.since(start_s)
+    def _learn_valley(self, valley: list[Point], low: float, high: float) -> bool:
         floor = _lower_quartile([point.load for point in valley])
         span = high - floor
         known_span = self.span if len(self._spans) == _STRIDES_KEPT else 0.0
@@ -133,13 +142,20 @@ class LoadRange:
             return False  # the last digit flickers
         steepest_per_s = max(point.slope_per_s for point in self.since(bottom[-1][1].time_s))
         impact = steepest_per_s > max(IMPACT_PER_S * span, noise / SLOPE_LAG_S)
-        if floor - self.floor > _MOST_FLOOR_RISE * span:
-            # Much load would have stayed on the foot. Only a full step shows that to be the sensor's offset.
-            return impact and (not self._floors or span > _HALF * self.span)
+        if (offset := abs(floor - self.floor) / span) > _SMALL_OFFSET:
+            # Either much load stayed on the foot, or the sensor has a large offset.
+            return impact and (offset < _LARGE_OFFSET or self._repeats(last.time_s, span))
         flat = bottom_s > _LEAST_FLATNESS * (last.time_s - first.time_s) and span > noise
         empty = abs(floor - self._zero) < _NEAR_ZERO * span
         rolled = self._heelward(last) - self._heelward(first) > _LEAST_ROLL * span
         return impact or (flat and (empty or rolled))
+
+    def _repeats(self, time_s: float, span: float) -> bool:
+        """A fidget comes once; steps come one after another, and alike."""
+        last_s, last_span, count = self._doubted
+        alike = time_s - last_s < _TRACE_S and abs(span - last_span) < _LOW * span
+        self._doubted = (time_s, span, count + 1 if alike else 1)
+        return self._doubted[2] >= _STRIDES_KEPT
 
     def _heelward(self, point: Point) -> float:
         return sum(point.cells[i] for i in self._heel) - sum(point.cells[i] for i in self._forefoot)

@@ -52,6 +52,8 @@ class _Leg:
                 continue
             self._held, self._strike_s, self._airborne = None, event.time_s, False
             events.append(event)
+        if self.foot.on_ground:
+            self._held = None
         self._airborne = self.foot.on_ground is False and not self._held
 
     def lift(self, now_s: float, other: "_Leg", events: list[GaitEvent]) -> None:
@@ -84,7 +86,7 @@ class _Leg:
             alone = other.foot.on_ground is None and state.cycle > _DOUBLE_SUPPORT_SHARE
             state.phase = self._fine.in_stance(
                 gait.frame,
-                self._strike_s if self._strike_s > self._stood_s else math.nan,
+                self._strike_s if self._strike_s > self._stood_s else -math.inf,
                 other_has_lifted=other._airborne or alone,
                 other_has_landed=other._strike_s > since_s,
             )

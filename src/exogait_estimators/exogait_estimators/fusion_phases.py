@@ -22,6 +22,7 @@ class FinePhases:
         self._name, self._heel, self._forefoot = insole.name, heel, forefoot
         self._heel_floor = self._forefoot_floor = 0.0
         self._coarse = self._phase = Phase.UNKNOWN
+        self._began_s = -math.inf
 
     @classmethod
     def of(cls, insole: Stream | None) -> "FinePhases | None":
@@ -31,7 +32,7 @@ class FinePhases:
         return cls(insole, heel, forefoot) if heel and forefoot else None
 
     def in_swing(self, frame: Frame, state: LegState, toe_off_s: float) -> Phase:
-        if self._begins(Phase.SWING):
+        if self._begins(Phase.SWING, toe_off_s):
             self._heel_floor = self._forefoot_floor = math.inf
         heel, forefoot = self._loads(frame)
         self._heel_floor = min(self._heel_floor, heel)
@@ -44,26 +45,30 @@ class FinePhases:
     def in_stance(
         self, frame: Frame, strike_s: float, other_has_lifted: bool, other_has_landed: bool
     ) -> Phase:
-        """The other foot's events count from this foot's heel strike on."""
-        begins = self._begins(Phase.STANCE)
+        """`strike_s` is minus infinity after standing. The other foot's events count from then on."""
+        lands = self._coarse is Phase.SWING
+        self._begins(Phase.STANCE, strike_s)
         if other_has_landed:
             return self._advance(Phase.PRE_SWING)
         if other_has_lifted:
             heel, forefoot = self._loads(frame)
             risen = 0 < forefoot - self._forefoot_floor > (heel - self._heel_floor) / _RISEN_HEEL
             return self._advance(Phase.TERMINAL_STANCE if risen else Phase.MID_STANCE)
-        if math.isnan(strike_s):
+        if strike_s == -math.inf:
             return self._phase
-        first = begins or frame.time_s - strike_s < _INITIAL_CONTACT_S
+        first = lands or (
+            self._phase is Phase.INITIAL_CONTACT and frame.time_s < strike_s + _INITIAL_CONTACT_S
+        )
         return self._advance(Phase.INITIAL_CONTACT if first else Phase.LOADING_RESPONSE)
 
     def standing(self) -> Phase:
         self._coarse = self._phase = Phase.STANCE
         return self._phase
 
-    def _begins(self, coarse: Phase) -> bool:
-        if coarse is self._coarse:
+    def _begins(self, coarse: Phase, event_s: float) -> bool:
+        if coarse is self._coarse and event_s <= self._began_s:
             return False
+        self._began_s = event_s
         self._coarse = self._phase = coarse
         return True
 

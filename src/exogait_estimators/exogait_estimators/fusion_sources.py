@@ -8,10 +8,12 @@ from exogait_core.gait import STANCE_PHASES, EventKind, GaitEvent, Phase
 from exogait_core.samples import Frame
 from exogait_estimators.feet import FootFeed
 
-DOUBTFUL = 0.3  # a confidence
+_DOUBTFUL = 0.3  # a confidence
 
 # A sensor is stuck when it has told nothing while another has seen this many heel strikes.
 _MISSED_STRIKES = 2
+# Once all is quiet for this long, a foot that seemed stuck may well just have stood while the other stepped.
+_STUCK_DOUBT_S = 4.0
 # Two sensors place and report one event within this long of each other.
 _AGREEMENT_S = 0.3
 # An older event is no longer worth telling.
@@ -25,7 +27,7 @@ class Source:
         self.phase, self.confidence = Phase.UNKNOWN, 0.0
         self.events: list[GaitEvent] = []  # of this frame
         self.last: GaitEvent | None = None
-        self.is_stuck = False
+        self.stuck_s = -math.inf  # when it last seemed stuck, unless it has had an event since
         self._missed: Counter[Source] = Counter()
 
     def step(self, frame: Frame) -> None:
@@ -35,14 +37,15 @@ class Source:
             (detector.phase, detector.confidence) if usable else (Phase.UNKNOWN, 0.0)
         )
         if self.events:
-            self.last, self.is_stuck = self.events[-1], False
+            self.last, self.stuck_s = self.events[-1], -math.inf
             self._missed.clear()
 
     def hear(self, witness: "Source") -> None:
         """Takes note of the events that another sensor, on either foot, has in this frame."""
-        if not self.events:
-            self._missed[witness] += sum(event.kind is EventKind.HEEL_STRIKE for event in witness.events)
-            self.is_stuck |= self._missed[witness] >= _MISSED_STRIKES
+        for event in () if self.events else witness.events:
+            self._missed[witness] += event.kind is EventKind.HEEL_STRIKE
+            if self._missed[witness] >= _MISSED_STRIKES:
+                self.stuck_s = event.time_s
 
 
 class Foot:
@@ -57,7 +60,7 @@ class Foot:
     def follow(self, now_s: float) -> list[GaitEvent]:
         """The foot's new events, once every source has had its step."""
         known = [source for source in self.sources if source.phase is not Phase.UNKNOWN]
-        working = [source for source in known if not source.is_stuck]
+        working = [source for source in known if source.stuck_s == -math.inf]
         if not known:
             self.on_ground, self.confidence = None, 0.0
             return [event for source in self.sources for event in source.events if self._take(event)]
@@ -74,8 +77,10 @@ class Foot:
         self.on_ground = lead.phase in STANCE_PHASES
         if self._last and self._last is not lead.last and now_s - self._last.time_s < _AGREEMENT_S:
             self.on_ground = self._last.kind is EventKind.HEEL_STRIKE  # the lead has yet to see it
-        doubted = lead.is_stuck or any(_is_ahead(source, lead, now_s) for source in working[1:])
-        self.confidence = min(lead.confidence, DOUBTFUL) if doubted else lead.confidence
+        doubted = now_s - lead.stuck_s < _STUCK_DOUBT_S or any(
+            _is_ahead(source, lead, now_s) for source in working[1:]
+        )
+        self.confidence = min(lead.confidence, _DOUBTFUL) if doubted else lead.confidence
         return events
 
     def _take(self, event: GaitEvent) -> bool:
