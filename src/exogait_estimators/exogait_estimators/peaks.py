@@ -75,7 +75,8 @@ class PeakDetector:
         down, off = load > _DOWN_SHARE * span, load < _OFF_SHARE * span
         if self.phase is Phase.UNKNOWN:
             if down or off:
-                self.phase, self._landing = Phase.STANCE if down else Phase.SWING, off
+                self.phase = Phase.STANCE if down else Phase.SWING
+                self._landing = off or mean < _OFF_SHARE * span  # the first load ever seen has only just come
             return None
         if self._landing:  # the peak comes out of the filters too late to end assistance
             self.phase = Phase.STANCE if down else Phase.SWING

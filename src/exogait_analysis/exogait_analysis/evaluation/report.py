@@ -52,7 +52,7 @@ def _agreement(tally: Tally, window_ms: float) -> Figure:
         if kind in tally.events:
             counts, _ = np.histogram(1000 * np.array(tally.events[kind].errors_s), edges_ms)
             errors.stairs(counts, edges_ms, fill=True, color=colour, alpha=0.55, label=name)
-    errors.set(xlabel="event time, estimate \N{MINUS SIGN} reference (ms)", ylabel="events", ylim=(0, None))
+    errors.set(xlabel="timing error (ms)", ylabel="events", ylim=(0, None))
     if tally.events.keys() & _EVENT_NAMES.keys():
         add_legend(errors)
     return figure

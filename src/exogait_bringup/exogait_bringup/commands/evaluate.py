@@ -99,12 +99,13 @@ def _plan(arguments: argparse.Namespace) -> Plan:
 
 
 def _tell_problems(outcomes: list[Outcome], estimators_named: bool) -> None:
-    for outcome in outcomes:
+    problems = [outcome.failure for outcome in outcomes if outcome.failure]
+    skipped: dict[tuple[str, str], list[str]] = {}
+    for outcome in (outcome for outcome in outcomes if not outcome.failure):
         # An estimator that nobody asked for by name, and that does not fit, is no news.
-        skipped = outcome.crashed | (outcome.unfit if estimators_named else {})
-        problems = [
-            f"{label} on {outcome.source}: {reason.removeprefix(f'{outcome.source}: ')}"
-            for label, reason in skipped.items()
-        ]
-        for problem in [outcome.failure] if outcome.failure else problems:
-            print(printable(f"exogait: not scored: {problem}"), file=sys.stderr)
+        for label, reason in (outcome.crashed | (outcome.unfit if estimators_named else {})).items():
+            skipped.setdefault((label, reason.removeprefix(f"{outcome.source}: ")), []).append(outcome.source)
+    for (label, reason), (first, *others) in skipped.items():
+        problems.append(f"{label} on {first}{f' and {len(others)} more' if others else ''}: {reason}")
+    for problem in problems:
+        print(printable(f"exogait: not scored: {problem}"), file=sys.stderr)

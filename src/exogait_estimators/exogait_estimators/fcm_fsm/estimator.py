@@ -4,6 +4,7 @@ The paper scales each zone by the whole recording and votes over samples on both
 that of the last strides, and the vote is over the last `vote_s`. It has met no exoskeleton's insoles.
 """
 
+import math
 from collections import deque
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from exogait_estimators.fcm_fsm.model import NAME, load_model
 from exogait_estimators.feet import FootEstimator, FootFeed, required_foot_streams
 
 _STRIDES_KEPT = 4
+# A wearer who stays on the heel never leaves that cluster, yet is no longer in initial contact.
+_LONGEST_CONTACT_S = 0.35
 _NO_LOAD = (0.0, 0.0, 0.0)
 
 
@@ -28,7 +31,7 @@ class FcmFsmDetector:
 
     def reset(self) -> None:
         self._zones.reset()
-        self._machine.reset()
+        self.interrupt()
         self._stride_peaks: deque[tuple[float, ...]] = deque(maxlen=_STRIDES_KEPT)
         self._earlier_peaks: tuple[float, ...] = _NO_LOAD
         self._peaks: tuple[float, ...] = _NO_LOAD
@@ -36,24 +39,35 @@ class FcmFsmDetector:
     def interrupt(self) -> None:
         self._zones.interrupt()
         self._machine.reset()
+        self._now_s, self._event_s = 0.0, -math.inf
+        self._unloaded_so_far = False
 
     @property
     def phase(self) -> Phase:
-        return self._machine.phase
+        lingers = (
+            self._machine.phase is Phase.INITIAL_CONTACT and self._now_s > self._event_s + _LONGEST_CONTACT_S
+        )
+        return Phase.STANCE if lingers else self._machine.phase
 
     @property
     def confidence(self) -> float:
         return 0.0 if self.phase is Phase.UNKNOWN else 1.0
 
     def update(self, sample: Sample) -> tuple[EventKind, float] | None:
+        self._now_s = sample.time_s
         magnitudes = self._zones.step(sample)
         if magnitudes is None:
+            self._unloaded_so_far = True
             return None
+        if self._unloaded_so_far:  # the first load ever seen is a landing
+            self._unloaded_so_far = False
+            self._machine.reset(lifted=True)
         self._peaks = tuple(map(max, self._peaks, magnitudes))
         point = scaled(magnitudes, tuple(map(max, self._peaks, self._earlier_peaks)), self._zones.tare.span)
         transition = self._machine.step(sample.time_s, point, self._zones.load_share)
         if transition is None or transition.event is None:
             return None
+        self._event_s = transition.time_s
         if transition.event is EventKind.TOE_OFF:
             self._stride_peaks.append(self._peaks)
             self._earlier_peaks, self._peaks = tuple(map(max, _NO_LOAD, *self._stride_peaks)), _NO_LOAD

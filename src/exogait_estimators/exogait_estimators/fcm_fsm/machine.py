@@ -57,8 +57,8 @@ class PhaseMachine:
         self._vote_s, self._swing_membership = vote_s, swing_membership
         self.reset()
 
-    def reset(self) -> None:
-        self._state = _INIT
+    def reset(self, lifted: bool = False) -> None:
+        self._state = _SWING if lifted else _INIT
         self._ballots: deque[tuple[float, int]] = deque()
         self._counts = [0] * len(STATES)
         self._vote_start_s = self._event_s = -math.inf

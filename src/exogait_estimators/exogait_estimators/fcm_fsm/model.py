@@ -79,7 +79,7 @@ def load_model(path: Path | None) -> FcmModel:
     except json.JSONDecodeError as error:
         raise InputError(f"{foreign}: line {error.lineno}: not valid JSON: {error.msg}") from error
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{foreign}: not JSON text") from error
+        raise InputError(f"{foreign}: not JSON text in UTF-8") from error
     if not isinstance(document, dict) or document.pop("estimator", None) != NAME:
         raise InputError(f"{foreign}: estimator: is not {NAME}")
     version = document.pop("version", None)

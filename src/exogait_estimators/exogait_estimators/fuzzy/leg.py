@@ -8,6 +8,7 @@ from exogait_core.gait import PHASE_ORDER, STANCE_PHASES, SWING_PHASES, EventKin
 # A foot lands and lifts at these shares of the load on both feet.
 _LANDED_SHARE, _LIFTED_SHARE = 0.1, 0.06
 _SHORTEST_PHASE_S = 0.12
+_LONGEST_CONTACT_S = 0.25  # initial contact, where no rule bears it out
 # With no rule firing, confidence falls to a half over this time. Then the fine phase is given up.
 _HOLD_S = 1.5
 _HELD_CONFIDENCE = 0.5
@@ -59,7 +60,10 @@ class OrderedLeg(WinnerLeg):
             self._fired_s = time_s
             winner = grades.index(best, first)
             if self._phase not in PHASE_ORDER[winner:end]:
-                self._phase = PHASE_ORDER[winner]
+                # Only a landing starts initial contact. Its pattern on a planted foot is rocking back.
+                self._phase = PHASE_ORDER[winner] if winner else Phase.STANCE
+        elif self._phase is Phase.INITIAL_CONTACT and time_s - self._changed_s > _LONGEST_CONTACT_S:
+            self._phase = Phase.STANCE
         silent_s = time_s - self._fired_s
         if silent_s > _HOLD_S:
             # The table has no rule for standing. A lifted foot that fits no rule gets no assistance.
