@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from exogait_core.rig import Segment
 from exogait_core.samples import STANDARD_GRAVITY_M_S2
+from exogait_estimators.imu_rules_detector import GYRO_Y
 from exogait_estimators.svm_lstm.sensors import IMU_CHANNELS, Sensor
 
 Floats = NDArray[np.float32]
@@ -19,7 +20,8 @@ LEVELLED_CHANNELS = IMU_CHANNELS + 3
 _SAGITTAL_CHANNELS = (0, 2, 4, 6, 7, 8)
 
 # Many IMUs clip at 2 g or near 200 deg/s. The SVM sees every IMU as if it did.
-_CLIP = np.array([2 * STANDARD_GRAVITY_M_S2] * 3 + [3.3] * 3 + [np.inf] * 3, np.float32)
+_CLIP_RAD_S = 3.3
+_CLIP = np.array([2 * STANDARD_GRAVITY_M_S2] * 3 + [_CLIP_RAD_S] * 3 + [np.inf] * 3, np.float32)
 
 _TURNING_TIME_S = 0.06
 _FOOT_FLAT_RAD_S = 0.7
@@ -79,11 +81,12 @@ class Leveller:
         self._ticks += 1
         out = np.empty((*flat.shape, LEVELLED_CHANNELS), np.float32)
         out[..., :IMU_CHANNELS] = (imu.reshape(*flat.shape, 2, 3) @ self._axes).reshape(imu.shape)
+        out[..., GYRO_Y] = imu[..., GYRO_Y]  # its zero crossings define the events, so it stays as measured
 
         # A vector in the sagittal plane is the complex number up + i forward, which turns by multiplying.
         accel = out[..., 2] + 1j * out[..., 0]
         self._gravity += self._gain(_PITCH_TIME_S) * (accel - self._gravity)
-        self._pitch_rad += np.minimum(np.maximum(out[..., 4], -_CLIP[4]), _CLIP[4]) * self._step_s
+        self._pitch_rad += np.minimum(np.maximum(imu[..., GYRO_Y], -_CLIP_RAD_S), _CLIP_RAD_S) * self._step_s
         self._pitch_rad *= np.where(flat, 1 - self._gain(_FLAT_FOOT_PITCH_TIME_S), self._pitch_kept)
         # A foot's pitch is zeroed at each foot flat; the others' slow part comes from gravity.
         pitch_rad = self._pitch_rad - np.where(self._is_foot, 0.0, np.angle(self._gravity))

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from exogait_core.gait import Mode
 from exogait_core.rig import Segment
+from exogait_estimators.imu_rules_detector import GYRO_Y
 from exogait_estimators.svm_lstm.features import Floats
 from exogait_estimators.svm_lstm.lstm import PHASES
 from exogait_estimators.svm_lstm.sensors import Sensor
@@ -72,11 +73,12 @@ def _altered(walk: Walk, random: np.random.Generator) -> Walk:
     pace = np.exp(random.normal(0, _PACE_SHARE))
     start = random.uniform(0, _LATEST_START_SHARE * ticks) * (random.random() < _LATE_START_CHANCE)
     places = np.arange(start, ticks - 1, pace)
-    imu = make_interp_spline(np.arange(ticks), walk.imu, k=1)(places)
-    imu = _turned(imu, random.normal(0, _MOUNTING_DEG, (sensor_count, 3)))
+    paced = make_interp_spline(np.arange(ticks), walk.imu, k=1)(places)
+    imu = _turned(paced, random.normal(0, _MOUNTING_DEG, (sensor_count, 3)))
+    imu[..., 3:] += random.normal(0, _GYRO_BIAS_RAD_S, (sensor_count, 3))
+    imu[..., GYRO_Y] = paced[..., GYRO_Y]  # the events were found in it, and must stay true
     imu[..., :3] *= random.normal(1, _ACCEL_GAIN_SHARE, (sensor_count, 1))
     imu[..., 3:] *= random.normal(1, _GYRO_GAIN_SHARE, (sensor_count, 1)) * pace
-    imu[..., 3:] += random.normal(0, _GYRO_BIAS_RAD_S, (sensor_count, 3))
     times_s = np.interp(places, np.arange(ticks), walk.times_s)
     return replace(walk, times_s=times_s, imu=imu, modes=walk.modes[np.round(places).astype(int)])
 

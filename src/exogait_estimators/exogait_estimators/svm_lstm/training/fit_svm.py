@@ -115,5 +115,5 @@ def _fit_novelty(familiar: Floats) -> tuple[Floats, Floats]:
     axes = axes[:, -count:].astype(np.float32)
     weights = 1 / np.maximum(np.append(variances[-count:], variances[:-count].mean()), _LEAST_VARIANCE)
     distances = squared_distances(familiar, axes, weights)
-    limit = _NOVELTY_HEADROOM * max(np.quantile(distances, _NOVELTY_QUANTILE), 1.0)
+    limit = _NOVELTY_HEADROOM * max(float(np.quantile(distances, _NOVELTY_QUANTILE)), 1.0)
     return axes, (weights / limit).astype(np.float32)

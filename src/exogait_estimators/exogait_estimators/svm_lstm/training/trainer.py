@@ -29,7 +29,7 @@ _USEFUL_RATE_HZ = 60.0
 _STATE_EXAMPLES = (25_000, 140_000)  # least and most
 # Nearly all phase errors are next to an event, so the LSTM sees only a share of the other ticks.
 _NEAR_EVENT_S = 0.03
-_MID_PHASE_SHARE = 0.2
+_MID_PHASE_SHARE = 0.3
 _SMOOTHING_S = 0.04
 _PAPER_BATCH = 64
 _BATCH = 256  # learns as well in half the time
