@@ -51,4 +51,4 @@ def listed(names: Iterable[str]) -> str:
 
 def duration(time_s: float) -> str:
     minutes, seconds = divmod(round(time_s), 60)
-    return f"{minutes} min {seconds} s" if minutes else f"{time_s:.1f} s"
+    return f"{minutes} min {seconds} s".removesuffix(" 0 s") if minutes else f"{time_s:.1f} s"

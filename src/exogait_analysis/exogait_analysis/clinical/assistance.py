@@ -63,7 +63,8 @@ def read_assistance(recording: Recording) -> Assistance | None:
 
 
 def _changes(states: Sequence[SafetyState], start_s: float) -> list[SafetyState]:
-    """A latched state may be much older than the recording: it then counts from the recording's start."""
+    """Of the states that began before the recording, the last one counts, and from the recording's start."""
     in_order = sorted(states, key=lambda state: state.time_s)
     changes = [next(same) for _, same in groupby(in_order, lambda state: (state.safety, state.cause))]
-    return [replace(state, time_s=max(state.time_s, start_s)) for state in changes]
+    first = max(0, sum(state.time_s <= start_s for state in changes) - 1)
+    return [replace(state, time_s=max(state.time_s, start_s)) for state in changes[first:]]

@@ -77,7 +77,7 @@ def standing_reason(analysis: Analysis) -> str:
     if not streams and PLATE_COP not in analysis.recording.extras:
         return "It needs pressure insoles or a force plate."
     if streams and all(stream.unit is LoadUnit.RAW and not stream.load_range for stream in streams):
-        return "The insoles are uncalibrated and state no range, so standing cannot be told from no load."
+        return "Uncalibrated insoles need a load_range in the rig, to tell standing from no load."
     shortest_s = SHORTEST_STAND_BESIDE_GAIT_S if analysis.strides else SHORTEST_STAND_S
     return f"There is no unbroken stand of {shortest_s:.0f} s."
 

@@ -6,6 +6,7 @@ edge down to its corner. A heel strike or toe-off is where the load is 3 % of fu
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -24,9 +25,9 @@ _SPIKE_FILTER_S = 0.035
 # Shares of full load. A dragging toe stays below the second.
 _UNLOADED, _LOADED = 0.2, 0.4
 _EVENT_LEVEL = 0.03
-# Shares of the usual swing time. With few cells, the load may dip in mid-stance almost to the floor, but
-# briefly. A hasty step is as brief, but reaches the floor.
-_LONGEST_DIP_SHARE, _SHORTEST_STEP_SHARE = 0.4, 0.25
+# Shares of the usual swing time. A valley that reaches the floor is a step, even a hasty one. One that stays
+# above is a mid-stance dip between few cells if it is brief, and a weight shift if both its edges are slow.
+_SHORTEST_STEP_SHARE, _LONGEST_DIP_SHARE, _SLOWEST_EDGE_SHARE = 0.25, 0.4, 0.3
 # An edge ends where the load changes by less than this share of full load in the time of a swing.
 _CORNER_SLOPE = 0.3
 
@@ -36,7 +37,7 @@ _LEAST_DEPTH_IN_NOISE = 12.0
 _FEW_LEVELS = 20
 _LEAST_DEPTH_SHARE = 0.3
 _ZERO_SHARE = 0.05
-_MOST_CALIBRATED_OFFSET_SHARE = 0.2
+_MOST_OFFSET_SHARE, _SHORTEST_HOLD_S = 0.2, 1.5
 _EDGE_SHARES = (0.1, 0.3)
 _MOST_BLUNTNESS = 0.22  # a sine has 0.4
 _MOST_FLOOR_STEP_SHARE = 0.08
@@ -92,7 +93,7 @@ def _noise(load: Floats) -> float:
     return max(float(np.percentile(np.abs(np.diff(load, 2)), 25)), flicker)
 
 
-def _valleys(signal: Signal, load: Floats, heel: Floats | None) -> NDArray[np.void]:
+def _valleys(signal: Signal, load: Floats, heel: Floats | None) -> NDArray[Any]:
     window = signal.odd_count(LONGEST_STRIDE_S)
     envelope = ndimage.grey_opening(load, window)
     height, span = load - envelope, ndimage.grey_closing(load, window) - envelope
@@ -119,7 +120,7 @@ def _valleys(signal: Signal, load: Floats, heel: Floats | None) -> NDArray[np.vo
     return np.array(rows, dtype=_VALLEY)
 
 
-def _certain_swings(valleys: NDArray[np.void], noise: float, calibrated: bool) -> NDArray[np.void]:
+def _certain_swings(valleys: NDArray[Any], noise: float, calibrated: bool) -> NDArray[Any]:
     """Weight shifts make valleys too.
 
     Those of swings reach zero, or drop sharply to one and the same floor, or lie between a forefoot that
@@ -135,13 +136,18 @@ def _certain_swings(valleys: NDArray[np.void], noise: float, calibrated: bool) -
     # Every other valley may be a dip, so the upper quartile is the duration of a swing.
     valleys = valleys[valleys["duration_s"] > _LONGEST_DIP_SHARE * _usual(valleys["duration_s"], 75)]
 
+    def small(values: Floats, limit: float) -> NDArray[np.bool_]:
+        return (values < limit) & (_usual(values) < limit)
+
     floors, depths = valleys["floor"], valleys["depth"]
-    at_zero = _usual(np.abs(floors) / depths) < _ZERO_SHARE
+    at_zero = small(np.abs(floors) / depths, _ZERO_SHARE)
     floor_steps = np.abs(np.diff(floors, prepend=floors[0] + depths[0])) / depths
-    sharp = (_usual(valleys["bluntness"]) < _MOST_BLUNTNESS) & (_usual(floor_steps) < _MOST_FLOOR_STEP_SHARE)
-    if calibrated:
-        sharp &= floors < _MOST_CALIBRATED_OFFSET_SHARE * (floors + depths)
-    return valleys[at_zero | sharp | (_usual(valleys["roll"]) > _LEAST_ROLL)]
+    sharp = small(valleys["bluntness"], _MOST_BLUNTNESS) & (_usual(floor_steps) < _MOST_FLOOR_STEP_SHARE)
+    if calibrated:  # a load that is clearly there, and stays, is a lean that is being held
+        sharp &= (floors < _MOST_OFFSET_SHARE * (floors + depths)) | (
+            valleys["duration_s"] < _SHORTEST_HOLD_S
+        )
+    return valleys[at_zero | sharp | small(-valleys["roll"], -_LEAST_ROLL)]
 
 
 def _add_events(
@@ -153,20 +159,33 @@ def _add_events(
     for start, end in zip(*runs(~unloaded), strict=True):
         if start > 0 and end < count and times_s[end] - times_s[start] < _SHORTEST_CONTACT_S:
             unloaded[start:end] = True
+    last_loaded = np.maximum.accumulate(np.where(share > _LOADED, np.arange(count), 0))
     for start, end in zip(*runs(unloaded), strict=True):
-        lows = start + np.flatnonzero(low[start:end])
-        shortest_share = _SHORTEST_STEP_SHARE if share[lows].min() < _ZERO_SHARE else _LONGEST_DIP_SHARE
-        shortest_s = max(_SHORTEST_SWING_S, shortest_share * swing_s[start])
-        if start > 0 and end < count and times_s[lows[-1] + 1] - times_s[start] < shortest_s:
+        lows, usual_s = start + np.flatnonzero(low[start:end]), swing_s[start]
+        on_floor = share[lows].min() < _ZERO_SHARE
+        if start > 0 and end < count:
+            duration_s = times_s[lows[-1] + 1] - times_s[start]
+            # The times between loaded and unloaded, less the sample period that even a jump takes.
+            fall_s = times_s[start - 1] - times_s[last_loaded[start]]
+            rise_s = times_s[end] - times_s[lows[-1] + 1]
+            if not _is_swing(on_floor, duration_s, min(fall_s, rise_s), usual_s):
+                continue
+        elif not on_floor:
             continue
         # Each edge is searched from the middle outward, so that the two events cannot cross.
-        middle, corner_slope_per_s = lows[len(lows) // 2], _CORNER_SLOPE / swing_s[start]
+        middle = lows[len(lows) // 2]
         if start > 0:
             falling = slice(middle, start - 3 if start > 2 else None, -1)
-            offs_s.append(-_rise_time_s(-times_s[falling], share[falling], corner_slope_per_s))
+            offs_s.append(-_rise_time_s(-times_s[falling], share[falling], _CORNER_SLOPE / usual_s))
         if end < count:
             rising = slice(middle, end + 2)
-            strikes_s.append(_rise_time_s(times_s[rising], share[rising], corner_slope_per_s))
+            strikes_s.append(_rise_time_s(times_s[rising], share[rising], _CORNER_SLOPE / usual_s))
+
+
+def _is_swing(on_floor: bool, duration_s: float, edge_s: float, usual_s: float) -> bool:
+    if on_floor:
+        return duration_s >= max(_SHORTEST_SWING_S, _SHORTEST_STEP_SHARE * usual_s)
+    return duration_s > _LONGEST_DIP_SHARE * usual_s and edge_s < _SLOWEST_EDGE_SHARE * usual_s
 
 
 def _rise_time_s(times_s: Floats, share: Floats, corner_slope_per_s: float) -> float:

@@ -63,7 +63,7 @@ def cop_statistics(path: CopPath) -> dict[str, float]:
 
 
 def sway_statistics(path: CopPath) -> dict[str, float]:
-    """Those of `cop_statistics`, and what posturography adds. `path` has no gap."""
+    """Those of `cop_statistics`, and what posturography adds."""
     values = cop_statistics(path)
     if values and path.is_planar:
         count, scale = len(path), path.ap_scale

@@ -17,7 +17,7 @@ _PEAK_PERCENTILE, _REST_PERCENTILE = 90, 5
 _SHORTEST_LOADING_S = 0.25
 # Load cell amplifiers return a zero or a rail value now and then: one sample that a median of three removes.
 _SPIKE_SAMPLES = 3
-_SPIKE_SHARE = 0.5
+_SPIKE_SHARE = 0.15
 # A crutch's load changes slowly, so a few rejected readings in a row hide nothing.
 _SHORTEST_GAP_S = 0.35
 
@@ -55,14 +55,18 @@ def read_crutch(recording: Recording, stream: Stream, weight_n: float | None) ->
     force_n = np.where(spikes, smooth_n, measured_n)
 
     times_s, loadings, incomplete_count = signal.times_s, [], 0
-    for start, end in zip(*runs(height_n > _BEARING_SHARE * usual_peak_n), strict=True):
+    bearing_n = resting_n + _BEARING_SHARE * usual_peak_n
+    for start, end in zip(*runs(smooth_n > bearing_n), strict=True):
         if height_n[start:end].max() < max(_LEAST_PEAK_N, _LOADED_SHARE * usual_peak_n):
             continue
         if start == 0 or end == len(signal) or not signal.covers(times_s[start - 1], times_s[end]):
             incomplete_count += 1
         elif times_s[end] - times_s[start] >= _SHORTEST_LOADING_S:
-            around = slice(start - 1, end + 1)
-            loadings.append(_measure(times_s[around], force_n[around], weight_n))
+            edges = ([start - 1, start], [end, end - 1])
+            start_s, end_s = (np.interp(bearing_n, smooth_n[edge], times_s[edge]) for edge in edges)
+            own_s = np.concatenate([[start_s], times_s[start:end], [end_s]])
+            own_n = np.concatenate([[bearing_n], force_n[start:end], [bearing_n]])
+            loadings.append(_measure(own_s, own_n, weight_n))
     for loading, following in pairwise(loadings):
         cycle_s = following.start_s - loading.start_s
         if cycle_s <= LONGEST_STRIDE_S and signal.covers(loading.start_s, following.start_s):
@@ -71,8 +75,7 @@ def read_crutch(recording: Recording, stream: Stream, weight_n: float | None) ->
 
 
 def _measure(times_s: Floats, force_n: Floats, weight_n: float | None) -> Loading:
-    """The first and the last sample are unloaded."""
-    start_s, end_s = float(times_s[:2].mean()), float(times_s[-2:].mean())
+    start_s, end_s = float(times_s[0]), float(times_s[-1])
     peak_n, impulse_n_s = float(force_n.max()), integral(times_s, force_n)
     mean_n = impulse_n_s / (end_s - start_s)
     values = {

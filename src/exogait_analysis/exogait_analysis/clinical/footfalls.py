@@ -15,6 +15,8 @@ from exogait_estimators.feet import FootDetector, foot_streams
 from exogait_estimators.ferroelectret import foot_feeds
 from exogait_estimators.imu_rules_labeller import label_events
 
+_DETECTOR_PERIOD_S = 0.008
+
 _Event = tuple[EventKind, float]
 
 
@@ -46,7 +48,7 @@ def find_footfalls(recording: Recording, insoles: Mapping[Side, Insole]) -> dict
             if kind is StreamKind.IMU:
                 events = [(event.kind, event.time_s) for event in labelled if event.side is side]
             else:
-                events = list(_detect(foot_feeds(recording.rig)[side].detector, recording, stream))
+                events = list(_detect(foot_feeds(recording.rig)[side].detector, signal))
             strikes_s, offs_s = (
                 np.unique([time_s for found, time_s in events if found is wanted])
                 for wanted in (EventKind.HEEL_STRIKE, EventKind.TOE_OFF)
@@ -56,11 +58,13 @@ def find_footfalls(recording: Recording, insoles: Mapping[Side, Insole]) -> dict
     return {side: feet[side] for side in LEGS if side in feet}
 
 
-def _detect(detector: FootDetector, recording: Recording, stream: Stream) -> Iterator[_Event]:
-    series, last_s = recording.series[stream.name], np.inf
-    for time_s, row in zip(series.times_s[series.valid].tolist(), series.values[series.valid], strict=True):
-        if time_s - last_s > stream.stale_after_s:
-            detector.interrupt()
-        last_s = time_s
-        if event := detector.update(Sample(time_s, tuple(row.tolist()))):
-            yield event
+def _detect(detector: FootDetector, signal: Signal) -> Iterator[_Event]:
+    """Feeds means of a few samples: the detector's own low-pass makes more of them a waste of time."""
+    size = max(1, round(_DETECTOR_PERIOD_S / signal.period_s))
+    for piece in signal.pieces():
+        rows = np.column_stack([signal.times_s[piece], signal.values[piece]])
+        means = rows[: len(rows) // size * size].reshape(-1, size, rows.shape[1]).mean(axis=1)
+        for time_s, *volts in map(np.ndarray.tolist, means):
+            if event := detector.update(Sample(time_s, tuple(volts))):
+                yield event
+        detector.interrupt()

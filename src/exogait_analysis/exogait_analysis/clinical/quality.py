@@ -9,8 +9,8 @@ import numpy as np
 from exogait_analysis.clinical.analysis import Analysis
 from exogait_analysis.clinical.crutches import Crutch
 from exogait_analysis.clinical.insoles import Insole, swing_rows
-from exogait_analysis.clinical.signals import Signal, runs
-from exogait_analysis.clinical.strides import Stride, kept
+from exogait_analysis.clinical.signals import Floats, Signal, runs
+from exogait_analysis.clinical.strides import Exclusion, Stride, kept
 from exogait_analysis.text import counted, listed
 from exogait_core.recording import Recording
 from exogait_core.rig import Stream
@@ -75,16 +75,14 @@ def check_quality(analysis: Analysis, streams: Sequence[Coverage]) -> list[Findi
     """Warnings first."""
     recording = analysis.recording
     findings = [Finding("reader_warning", warning) for warning in recording.warnings]
-    findings += [
-        Finding("reader_repair", f"Handled while reading: {what} ({count}).", level="note")
-        for what, count in recording.repairs.items()
-        if count
-    ]
+    if repairs := ", ".join(f"{what} ({count})" for what, count in recording.repairs.items() if count):
+        findings.append(Finding("reader_repair", f"Handled while reading: {repairs}.", level="note"))
     timing_streams = {foot.stream.name for foot in analysis.feet.values()} if analysis.strides else set()
     for row in streams:
         findings += _check_coverage(row, row.stream in timing_streams)
     for side, insole in analysis.insoles.items():
-        strides = kept(analysis.strides, side)
+        # Where another sensor timed the strides, the insole may have no sample in some.
+        strides = [s for s in kept(analysis.strides, side) if len(_cells_in(insole, s))]
         findings += _check_saturation(insole.stream, insole.signal)
         if len(strides) >= _LEAST_STRIDES_TO_JUDGE:
             findings += [*_check_cells(insole, strides), *_check_placement(insole, strides)]
@@ -130,7 +128,7 @@ def _check_saturation(stream: Stream, signal: Signal) -> Iterator[Finding]:
 
 def _check_cells(insole: Insole, strides: Sequence[Stride]) -> Iterator[Finding]:
     signal, names, stream = insole.signal, np.array(insole.stream.channels), insole.stream.name
-    ranges = np.array([np.ptp(signal.values[signal.between(s.start_s, s.end_s)], axis=0) for s in strides])
+    ranges = np.array([np.ptp(_cells_in(insole, stride), axis=0) for stride in strides])
     busiest = np.median(ranges, axis=0).max()
     flat = ranges <= _FLAT_SHARE * busiest
     high = np.median(signal.values, axis=0) > np.median(signal.values.min(axis=0)) + _BUSY_SHARE * busiest
@@ -197,7 +195,7 @@ def _check_crutch(crutch: Crutch) -> Iterator[Finding]:
 def _check_strides(analysis: Analysis) -> Iterator[Finding]:
     for side, foot in analysis.feet.items():
         stream, used = foot.stream.name, len(kept(analysis.strides, side))
-        found = sum(stride.side is side for stride in analysis.strides)
+        found = sum(s.side is side and s.exclusion is not Exclusion.OTHER_ACTIVITY for s in analysis.strides)
         # The other foot's strides in which this one made no step.
         others = kept(analysis.strides, side.other)
         alone = np.array(
@@ -230,6 +228,10 @@ def _check_pair(strides: Sequence[Stride]) -> Iterator[Finding]:
             ratio = peaks_n[side] / peaks_n[side.other]
             text = f"Peak load on the {side} is {ratio:.1f} times that on the {side.other}."
             yield Finding("uneven_load", f"{text} Check the calibration before reading it as asymmetry.")
+
+
+def _cells_in(insole: Insole, stride: Stride) -> Floats:
+    return insole.signal.values[insole.signal.between(stride.start_s, stride.end_s)]
 
 
 def _mean(strides: Sequence[Stride], key: str) -> float:

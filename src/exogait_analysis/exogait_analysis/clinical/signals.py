@@ -52,9 +52,10 @@ class Signal:
         following = self.gaps_s[:, 1].searchsorted(start_s, side="right")
         return bool(following == len(self.gaps_s) or self.gaps_s[following, 0] >= end_s)
 
-    def pieces(self) -> list[slice]:
-        """The runs of samples between gaps."""
-        borders = [0, *self.times_s.searchsorted(self.gaps_s[:, 1]).tolist(), len(self)]
+    def pieces(self, bridged_s: float = 0.0) -> list[slice]:
+        """The runs of samples between the gaps that are longer than `bridged_s`."""
+        resumed_s = self.gaps_s[np.ptp(self.gaps_s, axis=1) > bridged_s, 1]
+        borders = [0, *self.times_s.searchsorted(resumed_s).tolist(), len(self)]
         return [slice(start, end) for start, end in pairwise(borders) if end > start]
 
     def odd_count(self, duration_s: float) -> int:

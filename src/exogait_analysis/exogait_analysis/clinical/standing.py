@@ -20,6 +20,7 @@ SHORTEST_STAND_S = 3.0
 # Beside walking, a short stand is the wait before the start and not a trial.
 SHORTEST_STAND_BESIDE_GAIT_S = 20.0
 _SETTLING_S = 1.0
+_BRIDGED_GAP_S = 0.1  # sway is slow, so a straight line crosses such a gap well
 
 # The least load that shows a foot on the ground: in all, on the heaviest cell, and of a raw cell's range.
 _LEAST_LOAD_N = 40.0
@@ -70,11 +71,12 @@ def standing_on_insoles(
     )
     if end_s - start_s < shortest_s:
         return None
-    paths, loads, values = {}, {}, {}
+    paths, loads = {}, {}
+    values: dict[Side, dict[str, float]] = {side: {} for side in spans}
     for side in spans:
         insole = insoles[side]
         rows = _rows(insole.signal, start_s, end_s)
-        loads[side], values[side] = float(insole.load[rows].mean()), {}
+        loads[side] = float(insole.load[rows].mean())
         if insole.cop:
             paths[side] = _smoothed(insole.cop[rows], insole.signal.period_s)
             values[side] = sway_statistics(paths[side])
@@ -103,9 +105,9 @@ def _loaded(insole: Insole, steps_s: Floats) -> np.ndarray:
 
 
 def _spans(signal: Signal, mask: np.ndarray) -> Floats:
-    """A row of start and end for each run of `mask`; gaps end a run."""
+    """A row of start and end for each run of `mask`; a long gap ends a run."""
     spans = [np.empty((0, 2))]
-    for piece in signal.pieces():
+    for piece in signal.pieces(_BRIDGED_GAP_S):
         starts, ends = runs(mask[piece])
         spans.append(signal.times_s[piece][np.column_stack([starts, ends - 1])])
     return np.concatenate(spans)

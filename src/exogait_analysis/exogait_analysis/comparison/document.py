@@ -17,7 +17,7 @@ def compare(visits: Sequence[Visit]) -> Document:
     for key, side in _measures(visit.samples for visit in visits):
         samples = [visit.samples.get((key, side), []) for visit in visits]
         described = [describe(values, PARAMETERS[key]) for values in samples]
-        medians = [statistics and statistics["median"] for statistics in described]
+        medians = [statistics["median"] if statistics else None for statistics in described]
         entry = {"visits": described, "trend": trend(medians), **significance_tests(samples)}
         parameters.setdefault(key, {})[side] = entry
     document = {

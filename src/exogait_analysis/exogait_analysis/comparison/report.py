@@ -120,8 +120,8 @@ def _trend_plot(headlines: Sequence[Sequence[Row]], visit_count: int) -> Figure:
         for row in rows:
             side = Side(row.place) if row.place in LEGS else Side.CENTER
             places = visits + {Side.LEFT: -0.05, Side.RIGHT: 0.05, Side.CENTER: 0}[side]
-            look = {"color": SIDE_COLOURS[side], "linestyle": SIDE_LINES[side], "marker": SIDE_MARKERS[side]}
-            axes.plot(places, np.array(row.values, float), markersize=4, label=row.place.title(), **look)
+            (line,) = axes.plot(places, np.array(row.values, float), marker=SIDE_MARKERS[side], markersize=4)
+            line.set(color=SIDE_COLOURS[side], linestyle=SIDE_LINES[side])
             if "visits" in row.entry:
                 lower, upper = (np.array(row.statistic(f"{q}_quartile"), float) for q in ("lower", "upper"))
                 axes.vlines(places, lower, upper, color=SIDE_COLOURS[side], linewidth=3.5, alpha=0.3)

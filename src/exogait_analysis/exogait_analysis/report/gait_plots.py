@@ -1,4 +1,4 @@
-"""The plots of a walk. Each is drawn only from strides that the caller knows to exist."""
+"""The plots of a walk. Each needs at least one stride that was kept."""
 
 from collections.abc import Sequence
 
@@ -29,6 +29,7 @@ from exogait_core.samples import LEGS, Side
 _MOST_POINTS = 600
 _MOST_CURVES = 1000
 _MOST_PATHS = 25
+_LEAST_SPAN_SHARE = 0.1
 _NARROWEST_LABELLED_PERCENT = 7
 _REGION_STYLES = {"heel": (PALETTE[2], "-"), "midfoot": (PALETTE[4], ":"), "forefoot": (PALETTE[3], "--")}
 
@@ -97,6 +98,7 @@ def sides_plot(strides: Sequence[Stride]) -> Figure:
                 [place - 0.25, place + 0.25], lower, upper, color=colour, alpha=0.35, linewidth=0
             )
             axes.plot([place - 0.25, place + 0.25], [median] * 2, color=colour, linewidth=2)
+            _keep_least_span(axes, place, median)
         axes.set_xticks(range(len(LEGS)), [side.title() for side in LEGS])
         axes.set_xlim(-0.6, 1.6)
         axes.locator_params(axis="y", nbins=4)
@@ -111,8 +113,8 @@ def strides_plot(analysis: Analysis) -> Figure:
         for side in LEGS:
             if strides := thinned(kept(analysis.strides, side), _MOST_POINTS):
                 times_s, style = [stride.start_s for stride in strides], SIDE_MARKERS[side]
-                look = {"color": SIDE_COLOURS[side], "markersize": 2.6, "markeredgewidth": 0}
-                axes.plot(times_s, column(strides, key), style, label=side.title(), **look)
+                (marks,) = axes.plot(times_s, column(strides, key), style, label=side.title())
+                marks.set(color=SIDE_COLOURS[side], markersize=3, markeredgewidth=0)
         _draw_excluded(axes, analysis.strides, key)
         draw_time_marks(axes, analysis.recording, [foot.signal for foot in analysis.feet.values()])
         axes.set_title(f"{PARAMETERS[key].label} ({PARAMETERS[key].unit})")
@@ -132,9 +134,13 @@ def _draw_excluded(axes: Axes, strides: Sequence[Stride], key: str) -> None:
     if excluded:
         times_s = [stride.start_s for stride in excluded]
         axes.plot(times_s, values, "x", color=MUTED, markersize=4, markeredgewidth=0.9, label="Excluded")
-    # Without a least span, a very even walk would look erratic.
-    axes.update_datalim([(strides[0].start_s, usual.mean() * share) for share in (0.95, 1.05)])
+    _keep_least_span(axes, strides[0].start_s, usual.mean())
     axes.locator_params(axis="y", nbins=5)
+
+
+def _keep_least_span(axes: Axes, x: float, y: float) -> None:
+    """Zoomed to its own spread, a very even walk would look erratic or lopsided."""
+    axes.update_datalim([(x, y * (1 + sign * _LEAST_SPAN_SHARE / 2)) for sign in (-1, 1)])
 
 
 @svg_plot
@@ -184,9 +190,8 @@ def cop_plot(analysis: Analysis) -> Figure:
         )
         axes = figure.add_axes((0.04 if side is Side.LEFT else 0.25, 0.02, 0.21, 0.88))
         place = draw_foot(axes, insole, side)
-        look = {"color": SIDE_COLOURS[side]}
         for row in thinned(range(len(paths)), _MOST_PATHS):
-            axes.plot(*place(ap[row], ml[row]), linewidth=0.5, alpha=0.3, **look)
+            axes.plot(*place(ap[row], ml[row]), linewidth=0.5, alpha=0.3, color=SIDE_COLOURS[side])
         axes.plot(*place(ap.mean(axis=0), ml.mean(axis=0)), "o-", color=INK, markevery=[0], markersize=4)
         draw_band(progress, ap, side)
         progress.set_ylabel(f"Ahead of the heel ({paths[0].ap_scale.unit})")

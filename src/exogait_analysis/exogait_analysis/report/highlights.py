@@ -43,7 +43,7 @@ def highlights(analysis: Analysis, summary: Document) -> list[str]:
     sentences = [*_timing(summary["parameters"]), *_trend(analysis)]
     sentences += _sides(summary["parameters"], "peak_load_n", "foot")
     if summary["crutches"]:
-        sentences += _sides(summary["crutches"], "crutch_peak_load_n", "crutch")
+        sentences += _crutches(summary["crutches"])
     if summary["standing"]:
         sentences += _standing(summary["standing"]["sway"])
     if summary["assistance"]:
@@ -65,10 +65,11 @@ def _gait_tiles(summary: Document) -> Iterator[Tile]:
 
 def _pooled(entries: Document, key: str) -> Iterator[Tile]:
     parameter = PARAMETERS[key]
-    digits, unit = min(parameter.digits, 2), parameter.unit.removesuffix(" of stride")
+    digits, unit = min(parameter.digits, 2), parameter.unit.partition(" of ")[0]
+    label = "Peak, of body weight" if "body_weight" in key else parameter.label
     if means := {side: entries[key][side]["mean"] for side in LEGS if entries[key][side]}:
         detail = " · ".join(f"{side[0].upper()} {number(mean, digits)}" for side, mean in means.items())
-        yield Tile(parameter.label, number(float(np.mean(list(means.values()))), digits), unit, detail)
+        yield Tile(label, number(float(np.mean(list(means.values()))), digits), unit, detail)
 
 
 def _standing_tiles(standing: Document) -> Iterator[Tile]:
@@ -125,8 +126,18 @@ def _sides(entries: Document, key: str, noun: str) -> Iterator[str]:
             yield f"The {'left' if index > 0 else 'right'} {noun} bears more load: {peaks}."
 
 
+def _crutches(entries: Document) -> Iterator[str]:
+    yield from _sides(entries, "crutch_peak_load_n", "crutch")
+    if means := _means(entries, "crutch_mean_load_percent_body_weight"):
+        shares = f"{number(means[0], 0)} % of body weight on the left, {number(means[1], 0)} % on the right"
+        yield f"While a crutch is in use, it bears on average {shares}."
+
+
 def _standing(sway: Document) -> Iterator[str]:
-    if (angle_deg := sway.get("plate", {}).get("sway_direction_deg")) is not None:
+    plate = sway.get("plate", {})
+    if (angle_deg := plate.get("sway_direction_deg")) is not None:
+        area, speed = number(plate["prediction_ellipse_area_cm2"]), number(plate["cop_speed_cm_per_s"])
+        yield f"The centre of pressure keeps to {area} cm² for 95 % of the time, and moves at {speed} cm/s."
         way = (
             "forward and backward"
             if angle_deg < 30

@@ -68,8 +68,8 @@ def assistance_plot(analysis: Analysis, assistance: Assistance) -> Figure:
         if bars := [
             (start_s, end_s - start_s) for s, start_s, end_s in assistance.safety_spans() if s is safety
         ]:
-            look = {"color": colour, "zorder": 0, "label": safety.title()}
-            trace.broken_barh(bars, (0, 1), transform=trace.get_xaxis_transform(), **look)
+            across = trace.get_xaxis_transform()
+            trace.broken_barh(bars, (0, 1), transform=across, color=colour, zorder=0, label=safety.title())
     draw_time_marks(trace, analysis.recording)
     trace.set(title="Assistance", xlabel="Time (s)", ylabel="% of the limit", ylim=(0, 105))
     add_legend(trace)
