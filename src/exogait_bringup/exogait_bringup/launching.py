@@ -9,10 +9,10 @@ from typing import Any
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
 from exogait_bringup.graph import NodeSpec
 from exogait_bringup.options import HELP, LOOPBACK, GraphOptions, MonitorOptions
+from exogait_bringup.parameter_file import write_parameter_file
 from exogait_bringup.processes import NODE_ENVIRONMENT, RESPAWN_DELAY_S
 from exogait_core.errors import InputError
 from exogait_core.profile import DEFAULT_PROFILE
@@ -69,7 +69,7 @@ def _actions(context: Any, build: GraphBuilder) -> list[Any]:
     folder = Path(tempfile.mkdtemp(prefix="exogait-"))
     # Not at shutdown, which is announced while the nodes still use the folder.
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return [_node(spec, values["namespace"]) for spec in build(values, _options(values), folder)]
+    return [_node(spec, values["namespace"], folder) for spec in build(values, _options(values), folder)]
 
 
 def _options(values: Mapping[str, str]) -> GraphOptions:
@@ -93,17 +93,13 @@ def _options(values: Mapping[str, str]) -> GraphOptions:
     )
 
 
-def _node(spec: NodeSpec, namespace: str) -> Node:
-    # Without their types, launch would read a name such as "1" or "no" as a number or a boolean.
-    parameters = {
-        name: ParameterValue(value, value_type=type(value)) for name, value in spec.parameters.items()
-    }
+def _node(spec: NodeSpec, namespace: str, folder: Path) -> Node:
     return Node(
         package=spec.package,
         executable=spec.executable,
         name=spec.rename,
         namespace=namespace,
-        parameters=[parameters],
+        parameters=[write_parameter_file(spec, folder)],
         additional_env=NODE_ENVIRONMENT | spec.environment,
         respawn=spec.respawn,
         respawn_delay=RESPAWN_DELAY_S,

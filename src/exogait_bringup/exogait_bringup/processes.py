@@ -11,9 +11,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import TracebackType
 
-import yaml
-
 from exogait_bringup.graph import NodeSpec
+from exogait_bringup.parameter_file import write_parameter_file
 from exogait_core.errors import InputError
 
 RESPAWN_DELAY_S = 1.0
@@ -28,16 +27,6 @@ _PR_SET_PDEATHSIG = 1
 
 class NodeFailure(OSError):
     """A node ended that the graph cannot do without."""
-
-
-class _Dumper(yaml.SafeDumper):
-    """Quotes every string: ROS's parameter parser would read a bare 1e3 or n as something else."""
-
-    def ignore_aliases(self, data: object) -> bool:
-        return True
-
-
-_Dumper.add_representer(str, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, '"'))
 
 
 class GraphProcesses:
@@ -73,9 +62,7 @@ class GraphProcesses:
 
     def start(self, name: str) -> None:
         node = self._nodes[name]
-        parameters = Path(self._folder.name, f"{name}.yaml")
-        document = {"/**": {"ros__parameters": {"use_sim_time": False} | node.parameters}}
-        parameters.write_text(yaml.dump(document, Dumper=_Dumper, allow_unicode=True, width=10**6), "utf-8")
+        parameters = write_parameter_file(node, Path(self._folder.name))
         program = [sys.executable, "-m", f"{node.package}.{node.module}"]
         rename = ["-r", f"__node:={node.rename}"] if node.rename else []
         parent = os.getpid()
