@@ -80,7 +80,7 @@ def test_simulated_figures_say_so_in_every_output(estimator, walks, tmp_path, ca
         if estimator == "contact"
         else [walks[0] / "GaCo01_01.txt", "--as-ferroelectret"]
     )
-    document, page = evaluate(tmp_path, *source, "--estimator", estimator)
+    document, page = evaluate(tmp_path, "--estimator", estimator, *source)
     pooled = document["estimators"][estimator]["pooled"]
     assert strikes(pooled, "steady")["f1"] == 1
     assert document["simulated"] is pooled["simulated"] is True
@@ -110,6 +110,7 @@ def test_settings_come_from_a_rig_and_recordings_of_one_name_stay_apart(walks, t
         ("WALK --estimator ferroelectret", "no estimator could be run"),
         ("WALK --window-ms nan", "--window-ms"),
         ("WALK --jobs 0", "--jobs"),
+        ("--estimator fuzzy peaks", "at least one RECORDING"),
         ("WALK --reference late.csv", "no reference event lies in that time"),
         ("WALK --reference empty.csv", "empty.csv"),
         ("WALK absent.txt --reference late.csv", "give a folder"),

@@ -66,15 +66,18 @@ class Outcome:
     failure: str = ""
 
 
+def candidate_names() -> list[str]:
+    return [*estimator_names(), CENTRED_FCM]
+
+
 def parse_candidates(choices: Sequence[str] | None) -> tuple[Candidate, ...]:
     """From NAME or NAME=MODEL; with no choice, every estimator."""
-    names = estimator_names()
+    names = candidate_names()
     candidates = []
-    for choice in dict.fromkeys(choices or names):
+    for choice in dict.fromkeys(choices or estimator_names()):
         name, has_model, model = choice.partition("=")
-        if name not in (*names, CENTRED_FCM):
-            known = ", ".join([*names, CENTRED_FCM])
-            raise InputError(f"--estimator: there is none named {name!r}; choose from {known}")
+        if name not in names:
+            raise InputError(f"--estimator: there is none named {name!r}; choose from {', '.join(names)}")
         if has_model and not Path(model).is_file():
             raise InputError(f"{model or choice}: no such model file")
         candidates.append(Candidate(name, Path(model) if has_model else None))

@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from exogait_analysis.evaluation.batch import Outcome, Plan, evaluate_all, parse_candidates
+from exogait_analysis.evaluation.batch import Outcome, Plan, candidate_names, evaluate_all, parse_candidates
 from exogait_analysis.evaluation.reference import read_reference
 from exogait_analysis.evaluation.results import build_document
 from exogait_analysis.evaluation.sources import find_sources
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "recordings",
-        nargs="+",
+        nargs="*",
         metavar="RECORDING",
         help="a file, a folder, or a simulated walk: sim:RIG[:WALK]",
     )
@@ -54,6 +54,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if not arguments.recordings:
+        _reclaim_recordings(arguments)
     plan = _plan(arguments)
     sources = find_sources(arguments.recordings)
     if plan.reference and not plan.reference.is_dir():
@@ -79,6 +81,15 @@ def run(arguments: argparse.Namespace) -> int:
     (arguments.out / _PAGE).write_text(render_report(document, outcomes), encoding="utf-8")
     print(printable(f"Wrote {arguments.out / _PAGE} and {_JSON} beside it."))
     return 0
+
+
+def _reclaim_recordings(arguments: argparse.Namespace) -> None:
+    """In `--estimator fuzzy walk.txt`, the option has taken the recording for a second estimator."""
+    choices, names = arguments.estimator or [], candidate_names()
+    arguments.recordings = [word for word in choices[1:] if word.partition("=")[0] not in names]
+    arguments.estimator = [word for word in choices if word not in arguments.recordings]
+    if not arguments.recordings:
+        raise InputError("give at least one RECORDING; see exogait evaluate --help")
 
 
 def _plan(arguments: argparse.Namespace) -> Plan:
