@@ -22,7 +22,7 @@ _RUN_IN, _RUN_IN_DECAY_S = 0.08, 200 / 3
 _CYCLE_LOADED_N, _CYCLE_UNLOADED_N = 200.0, 50.0
 _WEARER_GAINS = (0.8, 1.25)
 # For the force on a whole zone: heel, lateral forefoot, medial forefoot, toe. The median walker of gaitpdb
-# then gives the usual heel peak, and twice the toe-off threshold of the paper.
+# then gives roughly the usual heel peak, and twice the toe-off threshold of the paper.
 _VOLTS_PER_N_S = (1.6e-4, 5.0e-4, 5.0e-4, 10.0e-4)
 
 SENSED_ZONES = (Zone.HEEL, Zone.LATERAL_FOREFOOT, Zone.MEDIAL_FOREFOOT, Zone.TOE)

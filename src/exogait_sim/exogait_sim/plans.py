@@ -2,6 +2,7 @@
 
 import math
 import random
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -24,7 +25,7 @@ _GRANTED_RELEASE_S = 0.3
 _SPEED_SCALES = (0.25, 2.0)
 
 
-class Plan:
+class Plan(ABC):
     """Draws a body, and keeps what truly happened."""
 
     def __init__(self, gait: Gait, script: Sequence[Activity], rng: random.Random) -> None:
@@ -37,9 +38,9 @@ class Plan:
         script = [*script, Activity(Mode.STANDING, math.inf)]
         self._parts = deque(zip(script, accumulate(part.seconds for part in script), strict=True))
 
+    @abstractmethod
     def extend(self, time_s: float) -> None:
         """Makes the body and the truth final up to `time_s`."""
-        raise NotImplementedError
 
     def grant(self, time_s: float, side: Side, speed_scale: float) -> bool:
         return False
