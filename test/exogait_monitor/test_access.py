@@ -18,7 +18,7 @@ UPGRADE = {
 def test_any_address_but_loopback_needs_a_token(host, tmp_path):
     with pytest.raises(InputError, match="give a token file"):
         load_access(host, None)
-    (tmp_path / "token").write_text(f"{TOKEN}\n")
+    (tmp_path / "token").write_text(f"{TOKEN}\r\n", "utf-8-sig")
     assert load_access(host, tmp_path / "token") == Access(host, TOKEN)
 
 

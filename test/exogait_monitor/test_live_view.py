@@ -52,6 +52,14 @@ def test_the_state_holds_loads_rates_and_both_kinds_of_assistance():
     assert state["safety"]["safety"] == "active"
 
 
+def test_a_grant_is_shown_beside_the_request_that_it_answers():
+    view = LiveView(RIG)
+    for sequence, assist in ((1, 0.7), (2, 0.6)):
+        view.on_request(AssistRequest(GaitState(Frame(sequence, {}, sequence)), assist), 0.0)
+    view.on_command(Command(1.0, 1, 0.1, Safety.ACTIVE, 0.7), 0.0)
+    assert view.state(0.0)["requested"]["left_assist"] == 0.7
+
+
 def test_nothing_old_is_left_in_the_state_not_even_the_latched_safety():
     view = watched(simulate(RIG, 1))
     view.on_diagnosis("sync: left_insole", "slow", 1.0)
@@ -79,7 +87,7 @@ def test_traces_that_nobody_takes_stay_bounded_and_are_dropped_when_the_clock_ju
     assert {len(rows) for rows in view.take_traces().values()} == {100}
     view.on_request(AssistRequest(GaitState(Frame(9.0, {}, sequence=1000))), 3.0)
     view.on_request(AssistRequest(GaitState(Frame(0.0, {}, sequence=1001, epoch=1))), 3.0)
-    assert view.take_traces() == {"/requested": [[0.0, 0.0, 0.0]]}
+    assert view.take_traces() == {"/requested": [[0.0, 0.0, 0.0, 1.0]]}
 
 
 def test_stride_time_stance_and_symmetry_survive_a_missed_step_and_end_with_the_walk():

@@ -64,6 +64,15 @@ def test_a_stall_or_a_lost_connection_takes_every_value_away(phone, serve):
     expect(phone.locator("#notice")).to_contain_text("NOT confirmed")
 
 
+def test_a_rigid_exoskeleton_shows_steps_and_support_in_place_of_pulls(phone, site):
+    show(site, "simulated")
+    site.state["requested"] |= {"step": "left", "support_multiplier": 1.25}
+    phone.goto(site.url)
+    expect(phone.locator("#stepping")).to_be_visible()
+    expect(phone.locator("#stepping td")).to_contain_text(["Left", "None", "1.25", "1.00"])
+    expect(phone.locator("#pulling")).to_be_hidden()
+
+
 def test_names_and_causes_stay_text(phone, site):
     (site.recordings / f"{MARKUP}2").mkdir(parents=True)
     (site.recordings / f"{MARKUP}2" / "walk.mcap").touch()

@@ -1,5 +1,6 @@
 """Who may use the page: the address that it is served on, its token, and the checks on each request."""
 
+import codecs
 import hmac
 import ipaddress
 import re
@@ -59,7 +60,7 @@ def load_access(host: str, token_file: Path | None) -> Access:
         return Access(host)
     try:
         with token_file.open("rb") as file:
-            token = file.read(_MOST_FILE_BYTES).strip()
+            token = file.read(_MOST_FILE_BYTES).removeprefix(codecs.BOM_UTF8).strip()
     except OSError as error:
         raise InputError(f"{token_file}: cannot be read as the monitor's token: {error.strerror}") from error
     if not _TOKEN.fullmatch(token):

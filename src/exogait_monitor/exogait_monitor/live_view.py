@@ -21,10 +21,13 @@ _FRESH_S = 0.5
 _RECORDER_FRESH_S = 2.0
 _PROBLEM_FRESH_S = 3.0
 _MOST_PROBLEMS = 50
+_REQUESTS_KEPT = 20
 _RATE_WINDOW_S = 2.0
 # Plots get at most about 100 rows a second.
 _TRACE_PERIOD_S = 0.009
 _MOST_TRACE_ROWS = 100
+_ASSISTANCE = ("left_assist", "right_assist", "step", "support_multiplier", "speed_scale")
+_FORCES = ("left_force_n", "right_force_n")
 _PLOTTED_CHANNELS = {StreamKind.CRUTCH: 4, StreamKind.IMU: 6, StreamKind.FERROELECTRET: 4}
 
 
@@ -61,6 +64,7 @@ class LiveView:
         self.recorder = Latest[RecorderStatus](_RECORDER_FRESH_S)
         fresh_s = max(_FRESH_S, *(stream.stale_after_s for stream in rig.pacing_streams))
         self._request, self._command = Latest[AssistRequest](fresh_s), Latest[Command](fresh_s)
+        self._recent_requests: deque[AssistRequest] = deque(maxlen=_REQUESTS_KEPT)
         self._problems: dict[str, tuple[float, str]] = {}
         self._epochs = EpochWatch()
         self._strides = StrideMeter()
@@ -82,9 +86,10 @@ class LiveView:
             for arrivals_s in self._arrivals_s.values():
                 arrivals_s.clear()
         self._request.put(request, now_s)
+        self._recent_requests.append(request)
         for event in request.gait.events:
             self._strides.add(event)
-        self._trace("/requested", frame.time_s, (request.left_assist, request.right_assist))
+        self._trace("/requested", frame.time_s, _plotted_assistance(request))
         for name, width in self._widths.items():
             for sample in _reading(frame, name).new:
                 self._arrivals_s[name].append(sample.time_s)
@@ -92,7 +97,7 @@ class LiveView:
 
     def on_command(self, command: Command, now_s: float) -> None:
         self._command.put(command, now_s)
-        self._trace("/granted", command.time_s, (command.left_assist, command.right_assist))
+        self._trace("/granted", command.time_s, _plotted_assistance(command))
 
     def on_diagnosis(self, source: str, problem: str | None, now_s: float) -> None:
         if problem is None:
@@ -111,7 +116,7 @@ class LiveView:
             # The state is latched and outlives its supervisor; commands show that it is still there.
             "safety": _fields(command and self.safety, "safety", "posture", "cause", "detail"),
             "gait": request and self._gait(request.gait),
-            "requested": _fields(request, *_ASSISTANCE),
+            "requested": _fields(request and (self._answered(command) or request), *_ASSISTANCE),
             "granted": _fields(command, *_ASSISTANCE, *_FORCES, "step_count", "safe_posture"),
             "simulated_exoskeleton": _fields(exoskeleton, *_FORCES, "step_count", "in_safe_state"),
             "sensors": {name: frame and self._sensor(s, frame) for name, s in self._rig.streams.items()},
@@ -127,6 +132,11 @@ class LiveView:
         }
         self._traces.clear()
         return traces
+
+    def _answered(self, command: Command | None) -> AssistRequest | None:
+        """Beside a newer request, a falling pull would look as if more was granted than asked for."""
+        sequence = command and command.frame_sequence
+        return next((r for r in reversed(self._recent_requests) if r.gait.frame.sequence == sequence), None)
 
     def _trace(self, name: str, time_s: float, values: Sequence[float]) -> None:
         if abs(time_s - self._traced_s.get(name, -math.inf)) >= _TRACE_PERIOD_S:
@@ -164,10 +174,6 @@ class LiveView:
         }
 
 
-_ASSISTANCE = ("left_assist", "right_assist", "step", "support_multiplier", "speed_scale")
-_FORCES = ("left_force_n", "right_force_n")
-
-
 def describe_rig(rig: Rig) -> dict[str, Any]:
     """What the page needs to lay itself out."""
     streams = [
@@ -187,6 +193,10 @@ def describe_rig(rig: Rig) -> dict[str, Any]:
 
 def _plotted(stream: Stream) -> tuple[str, ...]:
     return stream.channels[: _PLOTTED_CHANNELS.get(stream.kind)]
+
+
+def _plotted_assistance(source: AssistRequest | Command) -> tuple[float, ...]:
+    return source.left_assist, source.right_assist, source.support_multiplier
 
 
 def _reading(frame: Frame, name: str) -> Reading:

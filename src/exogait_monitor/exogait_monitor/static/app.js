@@ -19,6 +19,7 @@ const traces = new Traces();
 let panels = [];
 let plots = [];
 let rigText = "";
+let isRigid = false;
 
 async function layOut() {
   const rig = await getJson("/api/rig");
@@ -103,23 +104,26 @@ function showAssistance(state) {
     show(`${column}-step`, values ? step : NONE);
     show(`${column}-support`, amount(values?.support_multiplier, 2, "×"));
     show(`${column}-speed`, amount(values?.speed_scale, 2, "×"));
-    // Only a rigid exoskeleton's control law uses these.
-    if (values && (values.step || values.support_multiplier !== 1)) byId("stepping").hidden = false;
+    // The page is not told the profile, but only a rigid exoskeleton's control law uses these.
+    isRigid ||= Boolean(values && (values.step || values.support_multiplier !== 1));
+    isRigid &&= !values?.left_assist && !values?.right_assist;
   }
+  byId("stepping").hidden = !isRigid;
+  byId("pulling").hidden = isRigid;
   const exoskeleton = state?.simulated_exoskeleton;
   show("exoskeleton", exoskeleton ? `simulated exoskeleton: ${exoskeleton.in_safe_state ? "safe state" : "working"}` : "");
 }
 
 function drawAssistance(nowS) {
   const canvas = byId("assistance-plot");
-  const lines = SIDES.flatMap((side, index) => {
-    const line = { column: index + 1, scale: 100, colour: getComputedStyle(canvas).getPropertyValue(`--${side}`) };
-    return [
-      { ...line, rows: traces.get("/granted"), filled: true },
-      { ...line, rows: traces.get("/requested"), dashed: true },
-    ];
-  });
-  drawPlot(canvas, lines, nowS, [0, 100]);
+  const colour = (name) => getComputedStyle(canvas).getPropertyValue(`--${name}`);
+  const pulls = SIDES.map((side, index) => ({ column: index + 1, scale: 100, colour: colour(side) }));
+  const lines = (isRigid ? [{ column: 3, colour: colour("good") }] : pulls).flatMap((line) => [
+    { ...line, rows: traces.get("/granted"), filled: true },
+    { ...line, rows: traces.get("/requested"), dashed: true },
+  ]);
+  show("plotted", isRigid ? "Support factor." : "% of the limit.");
+  drawPlot(canvas, lines, nowS, [0, isRigid ? 2 : 100]);
 }
 
 function onUpdate(state, newTraces) {

@@ -17,7 +17,9 @@ export function setText(node, text) {
 
 export const show = (id, text) => setText(byId(id), text);
 
-export const amount = (value, digits, unit) => (value == null ? NONE : `${value.toFixed(digits)} ${unit}`.replace(/^-(?=0 )/, ""));
+export function amount(value, digits, unit) {
+  return value == null ? NONE : `${value.toFixed(digits).replace(/^-0$/, "0")} ${unit}`;
+}
 
 export const percent = (share) => amount(share == null ? null : 100 * share, 0, "%");
 

@@ -3,7 +3,9 @@
 import { NONE, amount, byId, element, setText, show, words } from "./dom.js";
 
 // A right foot from above; x points to the wearer's right.
-const OUTLINE = "M0 100C-9 100-12 93-12 85C-12 73-9 66-10 56C-11 46-19 40-19 26C-19 10-15 0-6 0C7 0 19 16 19 33C19 47 14 60 13 72C12 84 13 100 0 100Z";
+const OUTLINE =
+  "M0 100C-9 100-12 93-12 85C-12 73-9 66-10 56C-11 46-19 40-19 26C-19 10-15 0-6 0" +
+  "C7 0 19 16 19 33C19 47 14 60 13 72C12 84 13 100 0 100Z";
 const SOLE_WIDTH = 35;
 // Forward and medial, for cells with no position, and for a ferroelectret's four sensors.
 const ZONE_PLACES = {

@@ -2,6 +2,7 @@
 
 const WINDOW_S = 8;
 const LONGEST_GAP_S = 0.5;
+const TICK_FORMAT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 const MARGIN = { left: 40, right: 6, top: 7, bottom: 17 };
 
 /** The last seconds of every trace, by name. */
@@ -76,7 +77,7 @@ function drawAxes(pen, colour, ticks, x, y) {
     pen.globalAlpha = 0.2;
     pen.fillRect(x(WINDOW_S), y(tick), x(0) - x(WINDOW_S), 1);
     pen.globalAlpha = 1;
-    pen.fillText(Number(tick.toPrecision(4)), MARGIN.left - 5, y(tick));
+    pen.fillText(TICK_FORMAT.format(tick), MARGIN.left - 5, y(tick));
   }
   for (let agoS = 0; agoS < WINDOW_S; agoS += 2) pen.fillText(agoS ? `−${agoS} s` : "now", x(agoS), y(ticks[0]) + 11);
 }

@@ -49,5 +49,7 @@ function onSubmit(formId, inputId, send) {
   };
 }
 
-onSubmit("record", "name", (name) => (underWay ? act("recording/stop", "Finish") : act("recording/start", "Record", { name })));
+onSubmit("record", "name", (name) =>
+  underWay ? act("recording/stop", "Finish") : act("recording/start", "Record", { name }),
+);
 onSubmit("mark", "marker", (text) => act("marker", "Marker", { text }));
