@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exogait_core import Rig, Sample, Side, Stream, StreamKind, StreamStatus
+from exogait_core import Rig, Sample, Segment, Side, Stream, StreamKind, StreamStatus
 from exogait_core.layout import Cell, Layout, Zone
 from exogait_core.recording import Recording, Series
 from exogait_sync.offline import frames_of
@@ -81,6 +81,13 @@ def test_a_silent_stream_goes_stale_is_no_longer_awaited_and_may_return(bench):
     assert len(bench.frames) == 130
     bench.walk(11.3, 5)
     assert bench.status("right") is StreamStatus.VALID
+
+
+def test_one_of_three_pacing_streams_may_fall_silent():
+    bench = Bench(Rig.of("test", LEFT, RIGHT, Stream("imu", StreamKind.IMU, 100.0, segment=Segment.WAIST)))
+    bench.walk(10.0, 10, names=["left", "right", "imu"])
+    bench.walk(10.1, 20, names=["left", "imu"])
+    assert (len(bench.frames), bench.status("right")) == (30, StreamStatus.STALE)
 
 
 def test_frames_go_on_when_every_stream_is_silent(bench):

@@ -89,7 +89,7 @@ class Synchronizer:
         if not heads:
             return self._idle_due_s
         if len(heads) < len(self._pacing):
-            first = min(heads)
+            first = min(heads, key=lambda head: (head.time_s, head.arrival_s))
             starting = self._frame_s == -math.inf
             if any(not queue.pending and (starting or queue.is_live(first.time_s)) for queue in self._pacing):
                 return first.arrival_s + self._deadline_s
