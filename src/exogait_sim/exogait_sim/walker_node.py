@@ -27,7 +27,8 @@ from exogait_recording import details
 from exogait_sim.demo_fault import DemoFault
 from exogait_sim.devices import VirtualDevices
 from exogait_sim.gaits import Activity
-from exogait_sim.walker import Walker, demo_walker, usual_gait
+from exogait_sim.playback import Playback
+from exogait_sim.walker import SampleSource, Walker, demo_walker, usual_gait
 
 _SENSOR_PATIENCE_S = 90.0
 _LOOK_PERIOD_S = 0.02
@@ -46,11 +47,18 @@ class WalkerNode(SourceNode):
         folder = Path(self.parameter("device_folder", "", "Where the virtual devices were planned."))
         fault = self.parameter("fault", "", "The failure to cause half way. Empty: none.")
         self._fault = DemoFault(fault, rig, folder, self._seconds / 2) if fault else None
-        self._step_gated = profile.machine is Machine.RIGID
         self._waiting = Walker(
             [Activity(Mode.STANDING, math.inf)], usual_gait(rig), body_mass_kg=rig.body_mass_kg
         )
-        self._walker = demo_walker(rig, self._seconds, step_gated=self._step_gated)
+        self._walker: SampleSource = demo_walker(
+            rig, self._seconds, step_gated=profile.machine is Machine.RIGID
+        )
+        if recording := self.parameter(
+            "recording", "", "A recording to send in place of the simulated walk."
+        ):
+            from exogait_recording.readers import read_recording
+
+            self._walker = Playback(read_recording(Path(recording)))
         self._walk_from_s = math.inf
         self._frame: bytes | None = None
         self._exoskeleton: ExoskeletonState | None = None
@@ -111,7 +119,8 @@ class WalkerNode(SourceNode):
     def _on_exoskeleton(self, data: bytes, _info: Any) -> None:
         before, state = self._exoskeleton, decode_exoskeleton(deserialize_message(data, ExoskeletonMessage))
         self._exoskeleton = state
-        if self._step_gated and state.step and state.step_count != (before.step_count if before else 0):
+        granted = state.step_count != (before.step_count if before else 0)
+        if granted and state.step and isinstance(self._walker, Walker):
             self._walker.grant_step(state.step, state.speed_scale)
 
 
