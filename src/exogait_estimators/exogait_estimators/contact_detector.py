@@ -39,7 +39,7 @@ _REST_SHARE = 0.15
 _LEAST_FALL_PER_S = 1.5
 # A rest is doubtful at a level that the steepest fall would have taken longer than this to clear.
 _SURE_REST_S = 0.02
-_FASTEST_FALL_PER_S = 40.0  # of a real foot
+_FASTEST_FALL_PER_S = 30.0  # of a real foot
 # A rise starts where its slope passes this share of its steepest.
 _CORNER_SHARE = 0.3
 _LONGEST_RISE_S = 1.0
@@ -138,7 +138,7 @@ class ContactDetector:
         loads, before = self.range, self.range.trace[-2]
         self._pending_s = (before.time_s + point.time_s) / 2
         fall = (before.load - point.load) / loads.span
-        self._dropped = fall > max(_LOADED, _FASTEST_FALL_PER_S * (point.time_s - before.time_s))
+        self._dropped = fall > max(_LIGHT, _FASTEST_FALL_PER_S * (point.time_s - before.time_s))
 
     def _lift(self, off_s: float) -> Detection | None:
         # An insole that loses power drops to zero faster than a foot unloads. A foot switch always does.

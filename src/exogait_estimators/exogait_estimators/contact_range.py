@@ -10,6 +10,7 @@ from exogait_core.filters import WindowMax, WindowMin
 from exogait_core.layout import Zone
 from exogait_core.rig import LoadUnit, Stream
 from exogait_core.samples import Sample
+from exogait_estimators.cycle import LONGEST_STRIDE_S
 
 FOREFOOT_ZONES = (Zone.LATERAL_FOREFOOT, Zone.MEDIAL_FOREFOOT, Zone.FOREFOOT, Zone.TOE)
 LONGEST_SWING_S = 3.5
@@ -20,23 +21,27 @@ SLOPE_LAG_S = 0.025
 
 _TRACE_S = LONGEST_SWING_S + 1.0
 _STRIDES_KEPT = 3
-# A total that surely is a foot on the ground: in newtons, or as a share of one cell's range.
+# A total that surely is a foot on the ground: in newtons, pascals a cell, or as a share of one cell's range.
 _SURE_LOAD_N = 100.0
+_SURE_CELL_PA = 5000.0
 _SURE_LOAD_OF_RANGE = 0.1
 # A step spans at least this share of that, and of the steps before it.
 _LEAST_SPAN_SHARE = 0.2
-# A change is real when it is this many times the lower quartile of the changes from sample to sample.
-_NOISE_MARGIN = 12.0
+# A change is real when it is this many times the lower quartile of the load's second differences.
+_NOISE_MARGIN = 7.0
+_LEAST_DIGITS = 10
 
 # What tells a swing from a shift of weight. Levels are shares of the way from a valley's floor to the top.
-_BOTTOM, _LOW, _HALF = 0.1, 0.25, 0.5
+_STILL, _BOTTOM, _LOW, _HALF = 0.02, 0.1, 0.25, 0.5
 _LEAST_BOTTOM_S = 0.15
-_RISE_S = 0.2  # the wait for the top after a valley, without which every rise would seem steep
-_LEAST_FLATNESS = 0.55  # time at the bottom over time under half; a sine wave has 0.5
+_RISE_S = 0.3  # the wait for the top after a valley, without which every rise would seem steep
+# The time under a level over the time under five times that level; a sine wave has about 0.45.
+_LEAST_FLATNESS = 0.55
+_SURE_JUMP = 0.25  # an impact, however far apart the two samples are
 _NEAR_ZERO = 0.04
 _LEAST_ROLL = 0.3
-# A floor this many spans from the one expected needs an impact to be believed, or several in a row.
-_SMALL_OFFSET, _LARGE_OFFSET = 0.6, 1.5
+# The more spans a floor lies from the one expected, the more it takes to be believed.
+_SMALL_OFFSET, _LARGE_OFFSET = 0.2, 1.0
 
 
 class Point(NamedTuple):
@@ -44,6 +49,15 @@ class Point(NamedTuple):
     load: float
     slope_per_s: float
     cells: tuple[float, ...]
+
+
+class _Valleys(NamedTuple):
+    """The last valley that was not believed by itself."""
+
+    time_s: float = -math.inf
+    floor: float = 0.0
+    span: float = 0.0
+    in_a_row: int = 0
 
 
 class LoadRange:
@@ -63,7 +77,7 @@ class LoadRange:
         self._spans: deque[float] = deque(maxlen=_STRIDES_KEPT)
         self._zero, self._sure_load = _nominal_range(stream)
         self.floor, self.span = self._zero, 0.0
-        self._doubted = (-math.inf, 0.0, 0)  # the last such valley's time and span, and how many in a row
+        self._doubted = _Valleys()
         self.interrupt()
 
     def interrupt(self) -> None:
@@ -87,11 +101,14 @@ class LoadRange:
     def missed_landing(self, point: Point, last_event_s: float) -> Point | None:
         """Takes every point. If a swing went unnoticed, learns its range and gives its last point."""
         time_s, load = point.time_s, point.load
-        high, low = self._highest.step(time_s, load), self._lowest.step(time_s, load)
+        # An extreme counts once two samples have reached it: one alone may be a bad reading.
+        before = self.trace[-2].load if len(self.trace) > 1 else load
+        high = self._highest.step(time_s, min(load, before))
+        low = self._lowest.step(time_s, max(load, before))
         if not self._spans and 0 < self._sure_load < high - self.floor:
             self.span = high - self.floor
         if load < low + _HALF * (high - low):
-            self._valley_s = min(self._valley_s, time_s)
+            self._valley_s, self._valley = min(self._valley_s, time_s), []
         elif self._valley_s < math.inf:
             if last_event_s < self._valley_s < time_s - _LEAST_BOTTOM_S:
                 self._valley = self.since(self._valley_s)
@@ -115,7 +132,10 @@ class LoadRange:
         self.span = median_low(self._spans)
 
     def _learn_valley(self, valley: list[Point], low: float, high: float) -> bool:
-        floor = _lower_quartile([point.load for point in valley])
+        least = min(point.load for point in valley)
+        floor = _lower_quartile(
+            [point.load for point in valley if point.load <= least + _LOW * abs(high - least)]
+        )
         span = high - floor
         known_span = self.span if len(self._spans) == _STRIDES_KEPT else 0.0
         if span <= _LEAST_SPAN_SHARE * max(self._sure_load, known_span) or floor - low > _LOW * span:
@@ -132,33 +152,47 @@ class LoadRange:
     def _is_swing(self, valley: list[Point], floor: float, span: float) -> bool:
         """Weight shifts are round. A swing ends in an impact, or is flat and either empty or rolled into."""
         first, last = valley[0], valley[-1]
-        bottom = [(a, b) for a, b in pairwise(valley) if a.load <= floor + _BOTTOM * span]
-        bottom_s = sum(b.time_s - a.time_s for a, b in bottom)
-        if bottom_s < _LEAST_BOTTOM_S:
+        bottom_s = _time_under_s(valley, floor + _BOTTOM * span)
+        if bottom_s < _LEAST_BOTTOM_S or len(self.trace) < 3:
             return False
-        changes = [abs(b.load - a.load) for a, b in pairwise(self.trace)]
-        noise = _NOISE_MARGIN * _lower_quartile(changes)
-        if not self._sure_load and span < _NOISE_MARGIN * min(filter(None, changes), default=math.inf):
-            return False  # the last digit flickers
-        steepest_per_s = max(point.slope_per_s for point in self.since(bottom[-1][1].time_s))
-        impact = steepest_per_s > max(IMPACT_PER_S * span, noise / SLOPE_LAG_S)
-        if (offset := abs(floor - self.floor) / span) > _SMALL_OFFSET:
-            # Either much load stayed on the foot, or the sensor has a large offset.
-            return impact and (offset < _LARGE_OFFSET or self._repeats(last.time_s, span))
-        flat = bottom_s > _LEAST_FLATNESS * (last.time_s - first.time_s) and span > noise
+        changes = [b.load - a.load for a, b in pairwise(self.trace)]
+        if not self._sure_load and span < _LEAST_DIGITS * min(filter(None, map(abs, changes)), default=0):
+            return False  # only the last digit flickers
+        noise = _NOISE_MARGIN * _lower_quartile([abs(b - a) for a, b in pairwise(changes)])
+        leaves_s = max(point.time_s for point in valley if point.load <= floor + _BOTTOM * span)
+        window_s = max(SLOPE_LAG_S, (last.time_s - first.time_s) / (len(valley) - 1))
+        jump = window_s * max(point.slope_per_s for point in self.since(leaves_s))
+        impact = jump > max(min(IMPACT_PER_S * window_s, _SURE_JUMP) * span, noise)
+        still_s = _time_under_s(valley, floor + _STILL * span)
+        flatness = max(still_s / bottom_s, bottom_s / (last.time_s - first.time_s))
+        flat = flatness > _LEAST_FLATNESS and span > noise
         empty = abs(floor - self._zero) < _NEAR_ZERO * span
         rolled = self._heelward(last) - self._heelward(first) > _LEAST_ROLL * span
-        return impact or (flat and (empty or rolled))
+        offset = abs(floor - self.floor) / span
+        if offset < _SMALL_OFFSET:
+            return impact or (flat and (empty or rolled))
+        # Either load stayed on the foot or the sensor has an offset. A fidget comes once; steps repeat.
+        if offset < _LARGE_OFFSET:
+            return flat and (impact or rolled) and self._count_alike(last.time_s, floor, span) >= 2
+        return flat and impact and self._count_alike(last.time_s, floor, span) >= _STRIDES_KEPT
 
-    def _repeats(self, time_s: float, span: float) -> bool:
-        """A fidget comes once; steps come one after another, and alike."""
-        last_s, last_span, count = self._doubted
-        alike = time_s - last_s < _TRACE_S and abs(span - last_span) < _LOW * span
-        self._doubted = (time_s, span, count + 1 if alike else 1)
-        return self._doubted[2] >= _STRIDES_KEPT
+    def _count_alike(self, time_s: float, floor: float, span: float) -> int:
+        """How many valleys in a row have been like this one."""
+        last = self._doubted
+        alike = (
+            time_s - last.time_s < LONGEST_STRIDE_S
+            and abs(floor - last.floor) < _BOTTOM * span
+            and abs(span - last.span) < _LOW * span
+        )
+        self._doubted = _Valleys(time_s, floor, span, last.in_a_row + 1 if alike else 1)
+        return self._doubted.in_a_row
 
     def _heelward(self, point: Point) -> float:
         return sum(point.cells[i] for i in self._heel) - sum(point.cells[i] for i in self._forefoot)
+
+
+def _time_under_s(points: list[Point], load: float) -> float:
+    return sum(after.time_s - point.time_s for point, after in pairwise(points) if point.load <= load)
 
 
 def _lower_quartile(values: list[float]) -> float:
@@ -169,6 +203,8 @@ def _nominal_range(stream: Stream) -> tuple[float, float]:
     """The total of an unloaded insole, and how much more is surely a foot; 0 where the rig does not tell."""
     if stream.unit is LoadUnit.NEWTON:
         return 0.0, _SURE_LOAD_N
+    if stream.unit is LoadUnit.PASCAL:
+        return 0.0, _SURE_CELL_PA * len(stream.channels)
     if stream.load_range is None:
         return 0.0, 0.0
     least, greatest = stream.load_range
