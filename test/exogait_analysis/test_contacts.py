@@ -101,6 +101,12 @@ def test_leaning_on_each_leg_in_turn_is_no_walk():
     assert analyze(on_insoles(TIMES_S, {Side.LEFT: left_n, Side.RIGHT: 700 - left_n}, ONE_CELL)).strides == []
 
 
+def test_lifting_one_foot_a_few_times_is_no_walk():
+    recording = walk((1.2,) * 3)
+    recording.series["right_insole"].values[:] = PEAK_N / 3
+    assert analyze(recording).strides == []
+
+
 def test_weight_shifts_after_a_walk_add_no_steps():
     script = [Activity(Mode.LEVEL, 10), Activity(Mode.STANDING, 15)]
     recording = simulate(load_rig("simulated"), script=script, gait=replace(NORMAL, weight_shift=0.4))

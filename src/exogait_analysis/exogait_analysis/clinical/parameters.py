@@ -124,7 +124,7 @@ SWAY_PARAMETERS = (
     Parameter("cop_speed_percent_length_per_s", "Mean CoP speed", "% of length/s", 2, Group.STANDING),
     Parameter("cop_path_cm", "CoP path length", "cm", 1, Group.STANDING),
     Parameter("cop_path_percent_length", "CoP path length", "% of length", 0, Group.STANDING),
-    Parameter("load_share_percent", "Share of the load on both feet", "%", 1, Group.STANDING),
+    Parameter("load_share_percent", "Share of the load", "%", 1, Group.STANDING),
 )
 
 PARAMETERS = {

@@ -15,6 +15,8 @@ from exogait_core.recording import Labels
 from exogait_core.samples import Side
 
 _LEAST_STRIDES_IN_BOUT = 2
+# While the other foot shows no step, a few are fidgeting. Many mean that the other sensor has failed.
+_LEAST_STRIDES_OF_ONE_FOOT = 5
 _LEAST_STRIDES_FOR_QUARTILES = 4
 _FENCE_IQRS = 1.5
 # Strides as even as a machine's would otherwise be excluded for a difference that no sensor resolves.
@@ -46,18 +48,17 @@ class Stride:
 
 def walking_strikes(feet: Mapping[Side, Footfalls]) -> dict[Side, Floats]:
     """The heel strikes that belong to a bout of walking, which leaves out a foot lifted while standing."""
-    every_s = np.sort(np.concatenate([[], *(foot.heel_strikes_s for foot in feet.values())]))
+    if not feet:
+        return {}
+    every_s = np.sort(np.concatenate([foot.heel_strikes_s for foot in feet.values()]))
     bout_starts_s = every_s[np.diff(every_s, prepend=-np.inf) > LONGEST_STRIDE_S]
     bouts = {
         side: bout_starts_s.searchsorted(foot.heel_strikes_s, "right") - 1 for side, foot in feet.items()
     }
-    stride_counts = np.zeros(len(bout_starts_s))
-    for of_strike in bouts.values():
-        stride_counts += np.maximum(0, np.bincount(of_strike, minlength=len(bout_starts_s)) - 1)
-    return {
-        side: foot.heel_strikes_s[stride_counts[bouts[side]] >= _LEAST_STRIDES_IN_BOUT]
-        for side, foot in feet.items()
-    }
+    counts = np.array([np.bincount(of_strike, minlength=len(bout_starts_s)) for of_strike in bouts.values()])
+    least = np.where(counts.all(axis=0), _LEAST_STRIDES_IN_BOUT, _LEAST_STRIDES_OF_ONE_FOOT)
+    walking = np.maximum(0, counts - 1).sum(axis=0) >= least
+    return {side: foot.heel_strikes_s[walking[bouts[side]]] for side, foot in feet.items()}
 
 
 def find_strides(

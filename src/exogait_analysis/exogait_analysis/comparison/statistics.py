@@ -42,7 +42,7 @@ def significance_tests(samples: Sequence[Sequence[float]]) -> Document:
         return tests | {"unavailable": "All values are the same."}
     tests |= {"kruskal_wallis": _kruskal_wallis(groups), "pairs": _unpaired_pairs(groups)}
     if len(groups) < _LEAST_FRIEDMAN_VISITS:
-        return tests | {"unavailable": "Friedman's test needs three visits."}
+        return tests | {"unavailable": f"Friedman needs three visits of {LEAST_SAMPLES} values."}
     count = min(map(len, groups.values()))
     blocks = np.column_stack([values[:count] for values in groups.values()])
     if not np.ptp(blocks, axis=1).any():

@@ -22,7 +22,9 @@ from exogait_recording.readers.table import Table
 Measure = tuple[str, str]
 BOTH = "both"
 
-_FLAGS = {"0": False, "false": False, "no": False, "": False, "1": True, "true": True, "yes": True}
+_FLAGS = dict.fromkeys(("", "0", "0.0", "false", "no"), False) | dict.fromkeys(
+    ("1", "1.0", "true", "yes"), True
+)
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,8 @@ def _visit(name: str, summary: Document, samples: dict[Measure, list[float]]) ->
     return Visit(
         name,
         str(summary["result"]),
-        str(recording["person"]),
+        # Where a file names nobody, its reader takes the file's name.
+        "" if recording["person"] == recording["name"] else str(recording["person"]),
         bool(recording["simulated"]),
         ", ".join(sorted(sensors)),
         [
