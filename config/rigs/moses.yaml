@@ -2,6 +2,8 @@
 # hold at the 10 Hz of an untuned Bluetooth link. `exogait doctor` prints the rates that yours reach.
 version: 1
 body_mass_kg: 75
+sync:
+  deadline_s: 0.1  # long enough for a unit at 10 Hz; leave it out once `rate_hz` is your measured rate
 streams:
   left_insole:
     kind: insole

@@ -1,6 +1,8 @@
 # The two crutches of the moses rig, without insoles. They tell loading, but not the steps of the feet.
 version: 1
 body_mass_kg: 75
+sync:
+  deadline_s: 0.15  # long enough for a unit at 7 Hz; leave it out once `rate_hz` is your measured rate
 streams:
   left_crutch:
     kind: crutch

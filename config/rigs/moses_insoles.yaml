@@ -1,6 +1,8 @@
 # The two insoles of the moses rig, without crutches.
 version: 1
 body_mass_kg: 75
+sync:
+  deadline_s: 0.1  # long enough for a unit at 10 Hz; leave it out once `rate_hz` is your measured rate
 streams:
   left_insole:
     kind: insole

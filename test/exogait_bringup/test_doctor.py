@@ -1,7 +1,6 @@
 import re
 import subprocess
 import sys
-import time
 from dataclasses import replace
 
 import pytest
@@ -76,19 +75,20 @@ def test_somebody_elses_imu_topic_is_checked_too(tmp_path, probe, ros_environmen
 
 
 @pytest.mark.parametrize(
-    ("step_s", "valid", "ok", "words"),
+    ("step_s", "age_s", "valid", "ok", "words"),
     [
-        (0.125, True, True, "set `rate_hz: 8`"),
-        (1.0, True, False, "slower than its timeout of 0.5 s"),
-        (0.05, False, False, "most of its samples are invalid: because"),
-        (0.0, True, False, "its stamps do not advance"),
+        (0.125, 0, True, True, "set `rate_hz: 8`"),
+        (1.0, 0, True, False, "slower than its timeout of 0.5 s"),
+        (0.05, 0, False, False, "most of its samples are invalid: because"),
+        (0.0, 0, True, False, "its stamps do not advance"),
+        (0.05, 3, True, False, "3.0 s off the clock"),
     ],
 )
-def test_a_sensor_that_is_heard_may_still_be_unusable(step_s, valid, ok, words):
+def test_a_sensor_that_is_heard_may_still_be_unusable(step_s, age_s, valid, ok, words):
     tally = Tally(load_rig("moses").streams["left_crutch"])
-    tally.add([Sample(index * step_s, STEADY["crutch"], valid) for index in range(10)])
-    tally.last_s = time.monotonic() + 1000
-    finding = tally.finding("because", [])
+    for time_s in [index * step_s for index in range(10)]:
+        tally.add([Sample(time_s, STEADY["crutch"], valid)], time_s + age_s)
+    finding = tally.finding(tally.last_s, "because", [])
     assert finding.ok is ok
     assert words in finding.advice[0]
 

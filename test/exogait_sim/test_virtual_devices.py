@@ -3,14 +3,18 @@ import sys
 import threading
 from dataclasses import replace
 
+import numpy as np
 import psutil
 import pytest
 
 from exogait_bringup.devices import check_devices
 from exogait_core import load_rig
 from exogait_core.errors import InputError
+from exogait_recording.readers import read_recording
 from exogait_sim.devices import VirtualDevices, plan_virtual_rig
-from support.virtual_rig import part_of, steady, virtual_rig, wait_until
+from exogait_sim.playback import Playback
+from support.data import DATA, needs_data
+from support.virtual_rig import RunningDriver, part_of, steady, virtual_rig, wait_until
 
 SERVE_FOR_EVER = """
 import sys
@@ -88,3 +92,16 @@ def has_ended(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+@pytest.mark.live
+@needs_data
+def test_a_real_recording_comes_through_a_virtual_insole(tmp_path):
+    recording = read_recording(min((DATA / "gaitpdb").glob("Ga*.txt")))
+    stream = replace(recording.rig.streams["left_insole"], device={"link": "udp", "port": 5601})
+    rig = replace(recording.rig, streams={stream.name: stream})
+    with virtual_rig(rig, tmp_path, Playback(recording).sample) as (rig, _), RunningDriver(rig) as driver:
+        received = np.array([sample.values for sample in driver.more(stream.name, 60)])
+    recorded = recording.series[stream.name].values
+    assert np.ptp(received) > 100
+    assert all(np.abs(recorded - row).max(axis=1).min() < 1 for row in received)

@@ -51,6 +51,7 @@ def test_packets_that_waited_keep_their_true_times():
     waited = [unit.packet() for _ in range(150)]
     errors_s = [error for packet in waited for error in unit.errors_s(packet)]
     assert errors_s == pytest.approx([0.0] * 150, abs=1e-4)
+    assert unit.faults.counts == {"delayed_packets": pytest.approx(100, abs=1)}
 
 
 @pytest.mark.parametrize(("uptime_s", "off_s"), [(100.0, 2.0), (100.0, 0.0), (3000.0, 2.0), (0.0, 2.0)])

@@ -31,24 +31,26 @@ class Finding(NamedTuple):
 
 
 class Tally:
-    """What has been heard of one stream."""
+    """What has been heard of one stream, with times on the steady clock."""
 
     def __init__(self, stream: Stream) -> None:
         self.stream = stream
         self.samples: list[Sample] = []
         self.first_s = self.last_s = math.nan
+        self._ages_s: list[float] = []
 
-    def add(self, samples: Sequence[Sample]) -> None:
-        self.last_s = time.monotonic()
+    def add(self, samples: Sequence[Sample], now_s: float) -> None:
+        self.last_s = now_s
         if not self.samples:
             self.first_s = self.last_s
+        self._ages_s += [self.last_s - sample.time_s for sample in samples]
         self.samples += samples
 
     @property
     def is_enough(self) -> bool:
         return len(self.samples) >= _LEAST_SAMPLES and self.last_s - self.first_s >= _MEASURE_S
 
-    def finding(self, why_silent: str, notes: Sequence[str]) -> Finding:
+    def finding(self, now_s: float, why_silent: str, notes: Sequence[str]) -> Finding:
         stream, samples = self.stream, list(self.samples)
         if len(samples) < _LEAST_SAMPLES:
             return Finding(stream.name, False, "not found", [why_silent])
@@ -58,15 +60,20 @@ class Tally:
         rate_hz = (len(samples) - 1) / span_s
         valid = [s for s in samples if s.valid and len(s.values) == len(stream.channels)]
         usual_step_s = statistics.median(b.time_s - a.time_s for a, b in pairwise(samples))
+        age_s = statistics.median(self._ages_s)
+        off_clock = f"its stamps are {abs(age_s):.1f} s off the clock" if abs(age_s) > _OFF_CLOCK_S else ""
         if len(valid) < len(samples) / 2:
             problem = f"most of its samples are invalid: {why_silent}"
         elif usual_step_s >= stream.stale_after_s:
             problem = (
                 f"slower than its timeout of {stream.stale_after_s:g} s: speed it up or raise `timeout_s`"
             )
-        elif time.monotonic() - self.last_s > stream.stale_after_s + _MEASURE_S / 2:
+        elif now_s - self.last_s > stream.stale_after_s + _MEASURE_S / 2:
             problem = f"it stopped: {why_silent}"
+        elif off_clock and stream.device is not None:
+            problem = f"{off_clock}: check the unit of the time it sends, and that the link is fast enough"
         else:
+            notes = [*notes, off_clock and f"{off_clock}, and all streams must share one"]
             remarks = [*notes, self._rate_remark(rate_hz), self._mounting_remark(valid)]
             return Finding(stream.name, True, f"found, {rate_hz:.1f} Hz", list(filter(None, remarks)))
         return Finding(stream.name, False, f"unusable, {rate_hz:.1f} Hz", [problem])
@@ -102,7 +109,7 @@ def check_rig(rig: Rig, patience_s: float, namespace: str) -> list[Finding]:
                 listen_to_topics([(t.stream, t.add) for t in on_topics], namespace)
             )
             wait = listener.spin
-        driver.start(lambda stream, samples: tallies[stream.name].add(samples))
+        driver.start(lambda stream, samples: tallies[stream.name].add(samples, time.monotonic()))
         stack.callback(driver.stop)
         deadline_s = time.monotonic() + patience_s
         while time.monotonic() < deadline_s and (
@@ -112,22 +119,12 @@ def check_rig(rig: Rig, patience_s: float, namespace: str) -> list[Finding]:
         findings = []
         for name, tally in tallies.items():
             if tally in on_topics:
-                notes = [_clock_remark(tally, listener.ros_time_s())]
-                findings.append(tally.finding(listener.advice(tally.stream), notes))
+                findings.append(tally.finding(time.monotonic(), listener.advice(tally.stream), []))
             else:
                 faults = ", ".join(f"{kind} {count}" for kind, count in driver.faults(name).items() if count)
                 notes = [driver.warning(name), faults and f"faults: {faults}"]
-                findings.append(tally.finding(driver.why_silent(name), notes))
+                findings.append(tally.finding(time.monotonic(), driver.why_silent(name), notes))
         for link in triggers:
             advice = list(filter(None, [link.problem]))
             findings.append(Finding("trigger", not advice, "not found" if advice else "found", advice))
     return findings
-
-
-def _clock_remark(tally: Tally, ros_now_s: float) -> str:
-    if not tally.samples:
-        return ""
-    behind_s = ros_now_s - (time.monotonic() - tally.last_s) - tally.samples[-1].time_s
-    if abs(behind_s) < _OFF_CLOCK_S:
-        return ""
-    return f"its stamps are {abs(behind_s):.1f} s off this computer's clock: all streams must share one clock"

@@ -1,5 +1,6 @@
 """Listens, for the doctor, to the streams that somebody else's node publishes."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -18,13 +19,16 @@ from exogait_core.sensor_messages import SensorCodec
 from exogait_node.graph_node import GraphNode
 from exogait_node.messages import ROS_TYPES
 
-Subscriber = tuple[Stream, Callable[[list[Sample]], None]]
+# Takes samples and their arrival, all timed on the steady clock.
+Take = Callable[[list[Sample], float], None]
+Subscriber = tuple[Stream, Take]
 
 
 class TopicListener(GraphNode):
     def __init__(self, subscribers: Sequence[Subscriber]) -> None:
         super().__init__("doctor")
         self._heard: set[str] = set()
+        self._ros_minus_steady_s = self.ros_time_s() - time.monotonic()
         for stream, take in subscribers:
             codec = SensorCodec(stream, ROS_TYPES)
             self.listen(codec.message_type, stream.topic_name, partial(self._on_message, stream, codec, take))
@@ -40,11 +44,12 @@ class TopicListener(GraphNode):
         reason = self.why_silent(stream.topic_name)
         return f"{reason}: start its publisher, and check `topic`, --namespace and ROS_DOMAIN_ID"
 
-    def _on_message(
-        self, stream: Stream, codec: SensorCodec, take: Callable[[list[Sample]], None], message: Any
-    ) -> None:
+    def _on_message(self, stream: Stream, codec: SensorCodec, take: Take, message: Any) -> None:
         self._heard.add(stream.name)
-        take(codec.decode(message))
+        samples = codec.decode(message)
+        for sample in samples:
+            sample.time_s -= self._ros_minus_steady_s
+        take(samples, time.monotonic())
 
 
 @contextmanager

@@ -40,6 +40,8 @@ class BleLink(Link):
         self._settings = settings
         self._recheck_name_at_s: float | None = None
         self._lost = asyncio.Event()
+        # Scans for a unit that is switched off must not keep the others waiting.
+        self._was_absent = False
 
     async def _use(self, client: BleakClient, characteristic: Any) -> None:
         """Works with a connected unit until something fails."""
@@ -63,7 +65,7 @@ class BleLink(Link):
     async def _serve(self) -> None:
         async with AsyncExitStack() as stack:
             # Adapters fail with InProgress when two programs scan and connect at once.
-            with await wait_for_claim("adapter"):
+            with await wait_for_claim("adapter", eager=not self._was_absent):
                 with _explained("Bluetooth is not available", "start bluetoothd and switch an adapter on"):
                     async with asyncio.timeout(_SCAN_S + _BLUEZ_PATIENCE_S):
                         device = await self._find()
@@ -87,6 +89,7 @@ class BleLink(Link):
             lambda found, advertised: self._is_ours(advertised.local_name, found.address), timeout=_SCAN_S
         )
         device = device or await self._left_connected()
+        self._was_absent = device is None
         if device is None:
             self._recheck_name_at_s = None
             raise LinkDown(

@@ -4,9 +4,11 @@ import asyncio
 import errno
 import hashlib
 import os
+import random
 import socket
 
-_POLL_S = 0.02
+_EAGER_POLL_S = 0.03
+_PATIENT_POLL_S = 0.5
 
 
 def try_claim(name: str) -> socket.socket | None:
@@ -24,7 +26,8 @@ def try_claim(name: str) -> socket.socket | None:
     return claim
 
 
-async def wait_for_claim(name: str) -> socket.socket:
+async def wait_for_claim(name: str, eager: bool) -> socket.socket:
+    """The eager ask far more often, and so usually come first."""
     while (claim := try_claim(name)) is None:
-        await asyncio.sleep(_POLL_S)
+        await asyncio.sleep(random.uniform(0.0, _EAGER_POLL_S if eager else _PATIENT_POLL_S))
     return claim

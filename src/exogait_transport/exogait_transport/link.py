@@ -40,7 +40,9 @@ class Link:
         self._backoff = Backoff()
 
     async def run(self) -> None:
-        while True:
+        task = asyncio.current_task()
+        # A library's clean-up can fail, and its error then hides that this was cancelled.
+        while not (task and task.cancelling()):
             try:
                 await self._serve()
             except LinkDown as error:

@@ -10,6 +10,7 @@ from exogait_transport.wire import SEQUENCE_SPAN, Packet, Row
 
 _LEAST_STEP_S = 5e-5
 _REMEMBERED_LOSSES = 128
+_DELAYED_S = 0.5
 
 
 class Timeline:
@@ -25,6 +26,8 @@ class Timeline:
         """Takes the packets that one read returned. One that was overtaken is dropped: it is too late."""
         untimed = [row for packet in packets if packet.ticks is None for row in packet.rows]
         timed = self._by_arrival(untimed, arrival_s) if untimed else self._by_clock(packets, arrival_s)
+        if timed and arrival_s - timed[-1][0] > _DELAYED_S:
+            self._faults.add("delayed_packets", count=len(packets))
         placed = []
         for time_s, row in timed:
             self._last_s = max(time_s, self._last_s + _LEAST_STEP_S)

@@ -1,0 +1,24 @@
+"""The demo through the real drivers and virtual devices."""
+
+import numpy as np
+import pytest
+
+from exogait_core import load_rig
+from exogait_recording.readers import read_recording
+from exogait_sim.walker import usual_gait
+from support.results import event_times, exogait
+
+pytestmark = pytest.mark.live
+
+
+@pytest.mark.parametrize(
+    ("rig_name", "seconds"), [("moses", 13), ("textile", 8), ("ferroelectret", 9), ("exosuit", 9)]
+)
+def test_the_wearers_strides_come_through_the_drivers(tmp_path, rig_name, seconds):
+    exogait("demo", "--rig", rig_name, "--seconds", seconds, "--composed", "--out", tmp_path)
+    rig, recorded = load_rig(rig_name), read_recording(tmp_path / "bag").series
+    assert all(recorded[name].valid.mean() > 0.95 for name in rig.streams)
+    strikes_s = [event_times(tmp_path, side, "heel_strike") for side in ("left", "right")]
+    assert all(len(times_s) for times_s in strikes_s)
+    strides_s = np.concatenate([np.diff(times_s) for times_s in strikes_s])
+    assert np.median(strides_s) == pytest.approx(usual_gait(rig).stride_s, rel=0.2)
