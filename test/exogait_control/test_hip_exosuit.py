@@ -65,8 +65,19 @@ def test_a_late_toe_off_keeps_the_peak_in_place_and_the_rise_limited():
 def test_an_early_heel_strike_cuts_the_pull_short():
     assists = Walk().swing(lasts_s=0.25)
     assert assists[49] > 0.79
-    assert np.diff(assists).min() == pytest.approx(-0.005 / 0.06)
+    assert np.diff(assists).min() == pytest.approx(-0.005 / 0.04)
     assert not assists[60:].any()
+
+
+def test_a_loaded_foot_is_not_pulled_even_if_the_estimator_calls_it_swing():
+    def scuff(first, end):
+        return Walk().swing(trouble=lambda i: {"left_insole": (0.0, 30.0)} if first <= i < end else {})
+
+    late_lift, early_touch = scuff(0, 20), scuff(40, 42)
+    assert not late_lift[:20].any()
+    assert late_lift.max() == pytest.approx(0.8, abs=0.005)
+    assert early_touch[39] > 0.6
+    assert not early_touch[48:].any()
 
 
 def test_it_fades_in_at_the_start_and_after_a_rest():

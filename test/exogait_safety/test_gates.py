@@ -13,7 +13,7 @@ def test_a_square_pull_is_rate_limited_and_rides_on_the_slack_offset():
     bench.walk(2)
     forces_n = [command.left_force_n for command in bench.take_step(LEFT)]
     assert forces_n[:10] == pytest.approx([5 + 9.5 * frame for frame in range(1, 11)])
-    assert forces_n[39:46] == pytest.approx([100 - 95 * frame / 6 for frame in range(7)])
+    assert forces_n[39:44] == pytest.approx([100 - 95 * frame / 4 for frame in range(5)])
     assert forces_n[-1] == 5
 
 

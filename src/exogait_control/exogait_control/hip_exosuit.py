@@ -2,19 +2,20 @@
 
 The force is A sin(u + alpha sin u), where u runs from 0 at toe-off to pi at heel strike and alpha puts
 the peak at the greatest hip flexion. The supervisor adds the slack offset. Departures from the paper:
-the times are the estimator's predictions, the pull ends a little early, and alpha is bounded.
-It has never driven a real suit.
+the times are the estimator's predictions, the pull ends a little early and when the foot touches the
+ground, and alpha is bounded. It has never driven a real suit.
 """
 
 import math
 from dataclasses import dataclass
 
+from exogait_control.foot_touch import FootTouch
 from exogait_core.assistance import AssistRequest
 from exogait_core.errors import InputError
 from exogait_core.gait import SWING_PHASES, EventKind, GaitState
 from exogait_core.profile import ExosuitLimits, Profile
-from exogait_core.rig import Rig
-from exogait_core.samples import LEGS, Side
+from exogait_core.rig import LoadUnit, Rig
+from exogait_core.samples import LEGS, Side, StreamKind
 from exogait_core.settings import load_settings, setting
 
 # After this long without a pull, the wearer no longer expects one.
@@ -29,6 +30,9 @@ class HipGains:
     )
     end_share: float = setting(
         0.95, at_least=0.75, at_most=1, doc="Where in swing the pull ends. At 1 it often outlasts the swing."
+    )
+    touch_share: float = setting(
+        0.03, above=0, at_most=1, doc="No pull while a calibrated insole bears this share of its peak load."
     )
 
 
@@ -54,6 +58,7 @@ class Pull:
 
 @dataclass(slots=True)
 class _Leg:
+    touch: FootTouch | None = None
     swinging: bool = False
     pull: Pull | None = None
     pulls: int = 0
@@ -69,10 +74,14 @@ class HipExosuitLaw:
         self._limits = profile.limits
         self._modes = frozenset(profile.modes)
         self._supervision = profile.supervision
+        # A raw force-sensing resistor exaggerates light loads too much to tell a touch from a tight shoe.
+        self._insoles = {s.side: s for s in rig.of_kind(StreamKind.INSOLE) if s.unit is not LoadUnit.RAW}
         self.reset()
 
     def reset(self) -> None:
         self._legs = {side: _Leg() for side in LEGS}
+        for side, insole in self._insoles.items():
+            self._legs[side].touch = FootTouch(insole.name)
         self._time_s = math.inf
 
     def step(self, gait: GaitState) -> AssistRequest:
@@ -91,7 +100,10 @@ class HipExosuitLaw:
         elif not leg.swinging:  # a pull is never joined halfway
             leg.pull = self._plan(gait, side)
         leg.swinging = swinging
-        wanted = leg.pull.assist_at(self._time_s) if leg.pull else 0.0
+        touching = leg.touch and leg.touch.load_share(gait.frame, swinging) > self.gains.touch_share
+        if touching and leg.assist:  # it does not resume, or a dragging foot would be jerked
+            leg.pull = None
+        wanted = leg.pull.assist_at(self._time_s) if leg.pull and not touching else 0.0
         least = leg.assist - elapsed_s / self._limits.release_s
         leg.assist = min(max(wanted, least), leg.assist + elapsed_s / self._limits.rise_s)
         return leg.assist

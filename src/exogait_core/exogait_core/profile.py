@@ -26,7 +26,7 @@ class ExosuitLimits:
     peak_force_n: float = setting(above=0, at_most=1000, doc="The pull at an assistance of 1.")
     slack_force_n: float = setting(0.0, at_least=0, doc="The tension between pulls, while active.")
     rise_s: float = setting(0.1, at_least=0.02, at_most=2, doc="The least time from no pull to the peak.")
-    release_s: float = setting(0.06, at_least=0.01, at_most=0.08, doc="The time from the peak to no pull.")
+    release_s: float = setting(0.04, at_least=0.01, at_most=0.08, doc="The time from the peak to no pull.")
     fade_in_strides: int = setting(3, at_least=1, at_most=50, doc="The stride that first gets a full pull.")
 
     def __post_init__(self) -> None:

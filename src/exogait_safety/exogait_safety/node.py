@@ -37,12 +37,7 @@ class SupervisorNode(GraphNode):
         )
         allowed = self.parameter("allow_ros2_control", True, "Publish the profile's ros2_control output.")
         supervisor = self._supervisor = Supervisor(profile, rig, start_armed=start_armed)
-        expose_settings(
-            self,
-            supervisor.gate,
-            "limits",
-            lambda: "disarm first: limits are fixed while armed" * supervisor.armed,
-        )
+        expose_settings(self, supervisor.gate, "limits", self._why_limits_are_fixed)
         self._simulated_time = self.get_parameter("use_sim_time").value
         self._logged = (Safety.DISARMED, "")
 
@@ -61,6 +56,9 @@ class SupervisorNode(GraphNode):
         self.serve_trigger(topics.RESET, partial(self._operate, supervisor.reset))
         for check, reason in supervisor.checks_off.items():
             self.get_logger().info(f"the check {check} is off: {reason}")
+
+    def _why_limits_are_fixed(self) -> str:
+        return "disarm first: limits are fixed while armed" if self._supervisor.armed else ""
 
     def _on_request(self, request: AssistRequest, _message: Any) -> None:
         simulated_s = self.ros_time_s() if self._simulated_time else None

@@ -3,7 +3,7 @@
 import math
 
 from exogait_core.gait import EventKind, GaitState, Mode
-from exogait_core.profile import Supervision
+from exogait_core.profile import Machine, Profile
 from exogait_core.rig import LoadUnit, Rig, Stream
 from exogait_core.samples import (
     ESSENTIAL_CHANNELS,
@@ -39,12 +39,10 @@ _STRIKES_A_STRIDE = 2
 # Nobody leans on a crutch, or shifts weight on a foot, with a force constant to the last digit for this long.
 _LOADED_STUCK_S = 1.0
 
-_NOT_MOVING = (Mode.UNKNOWN, Mode.STANDING)
-
 
 class SensorChecks:
-    def __init__(self, rig: Rig, supervision: Supervision) -> None:
-        self._watches = [_StreamWatch(s, supervision) for s in rig.streams.values() if s.required]
+    def __init__(self, rig: Rig, profile: Profile) -> None:
+        self._watches = [_StreamWatch(s, profile) for s in rig.streams.values() if s.required]
 
     def check(self, gait: GaitState) -> Finding | None:
         return gravest(*[watch.check(gait) for watch in self._watches])
@@ -58,12 +56,12 @@ class SensorChecks:
 
 
 class _StreamWatch:
-    def __init__(self, stream: Stream, supervision: Supervision) -> None:
+    def __init__(self, stream: Stream, profile: Profile) -> None:
         self.stream = stream
         self._timeout_s = stream.stale_after_s
         self._essential = ESSENTIAL_CHANNELS[stream.kind]
         self._range = stream.load_range or _RANGES.get(stream.kind) or _INSOLE_RANGES[stream.unit]
-        self.stillness = _Stillness(stream, supervision)
+        self.stillness = _Stillness(stream, profile)
         self._sample_s = self._valid_s = -math.inf
         self._invalid_share = 0.0
 
@@ -118,9 +116,11 @@ class _Stillness:
     sensor is only declared failed on other evidence of walking.
     """
 
-    def __init__(self, stream: Stream, supervision: Supervision) -> None:
+    def __init__(self, stream: Stream, profile: Profile) -> None:
         self._stream = stream
-        self._supervision = supervision
+        self._supervision = profile.supervision
+        # The wearer of a rigid machine stands between all steps, so standing excuses nothing there.
+        self._resting = (Mode.UNKNOWN, Mode.STANDING) if profile.machine is Machine.EXOSUIT else ()
         self._is_insole = stream.kind is StreamKind.INSOLE
         self._values: tuple[float, ...] = ()
         self._same_since_s = self._flat_since_s = self._time_s = 0.0
@@ -152,19 +152,18 @@ class _Stillness:
         same_s = self.same_s
         if self._stream.kind is StreamKind.CRUTCH:
             stuck = same_s >= _LOADED_STUCK_S and self._values[0] >= self._supervision.crutch_down_n
-            return self._finding("under load", Severity.LATCHES_IF_LASTING) if stuck else None
+            return self._finding(" under load", Severity.LATCHES_IF_LASTING) if stuck else None
         for event in gait.events:
             if event.kind is EventKind.HEEL_STRIKE and event.side is not self._stream.side:
                 self._end_stride()
         stuck_s = self._supervision.stuck_s
         if self._strikes >= _STRIKES_A_STRIDE and self._time_s - self._flat_since_s >= stuck_s:
-            return self._finding("while the wearer took steps", Severity.LATCHES_IF_LASTING)
-        if same_s >= stuck_s and gait.mode not in _NOT_MOVING:
-            return self._finding("while the wearer seems to walk", Severity.INHIBITS)
-        # This may be a foot held up while seated, so it does not latch. A ferroelectret at rest reads zero.
-        if same_s >= stuck_s and not any(self._values) and self._stream.kind is not StreamKind.FERROELECTRET:
-            return self._finding("on end", Severity.INHIBITS)
-        return None
+            return self._finding(" while the wearer took steps", Severity.LATCHES_IF_LASTING)
+        if same_s < stuck_s:
+            return None
+        # Suspicious, but perhaps a saturated insole or a foot held up while seated, so it does not latch.
+        zero = not any(self._values) and self._stream.kind is not StreamKind.FERROELECTRET
+        return self._finding("", Severity.INHIBITS) if zero or gait.mode not in self._resting else None
 
     def _end_stride(self) -> None:
         least, most = self._stride
@@ -178,4 +177,4 @@ class _Stillness:
         dead = not any(self._values) or abs(sum(self._values) - self._least) < _FLAT_SHARE * max(self._ranges)
         cause, words = (Cause.SENSOR_DEAD, "read nothing") if dead else (Cause.SENSOR_STUCK, "not changed")
         still_s = self._time_s - self._flat_since_s
-        return Finding(cause, f"{self._stream.name} has {words} for {still_s:.1f} s {evidence}", severity)
+        return Finding(cause, f"{self._stream.name} has {words} for {still_s:.1f} s{evidence}", severity)

@@ -26,6 +26,8 @@ from exogait_safety.states import PUBLISHED_AS, TRANSITIONS, Event, State
 _FORGETTING_RATE = 0.25
 _MOST_UNREAD_CHANGES = 1000
 
+_STILL_SENSOR = (Cause.SENSOR_STUCK, Cause.SENSOR_DEAD)
+
 _NO_FRAME = Finding(Cause.START, "no frame has arrived yet")
 _PASSING = Finding(Cause.CHECKS_PASS, "every check passes")
 
@@ -59,6 +61,13 @@ class Supervisor:
         detail = _NO_FRAME.detail if start_armed else "not armed yet"
         self.state = SafetyState(0.0, PUBLISHED_AS[self._state], cause=Cause.START.value, detail=detail)
         self._changes = deque([self.state], _MOST_UNREAD_CHANGES)
+
+    def _forget_history(self) -> None:
+        self._frame_s = math.inf
+        self._freshness.forget_clock()
+        self._sensors = SensorChecks(self._rig, self._profile)
+        self._body = BodyChecks(self._rig, self._supervision, self._coverage)
+        self._gait = GaitChecks(self._profile, both_legs=self._coverage.runs(Cause.BOTH_LEGS))
 
     @property
     def checks_off(self) -> dict[str, str]:
@@ -177,13 +186,6 @@ class Supervisor:
     def _latched(self) -> str:
         return f"a fault is latched ({self.state.detail}); reset first"
 
-    def _forget_history(self) -> None:
-        self._frame_s = math.inf
-        self._freshness.forget_clock()
-        self._sensors = SensorChecks(self._rig, self._supervision)
-        self._body = BodyChecks(self._rig, self._supervision, self._coverage)
-        self._gait = GaitChecks(self._profile, both_legs=self._coverage.runs(Cause.BOTH_LEGS))
-
     def _invalidity(self, request: AssistRequest) -> Finding | None:
         """A request beyond its definition shows a broken stage, so it is not merely clipped."""
         if request.gait.frame.readings.keys() != self._rig.streams.keys():
@@ -251,7 +253,7 @@ class Supervisor:
             self._apply(Event.LASTING_FAILURE if lasting else Event.FAILING, finding)
         # A failing sensor usually shows first as odd gait. Name the root cause once it is known.
         waiting = self.state.safety is Safety.INHIBITED and finding.cause != self.state.cause
-        if waiting and finding.severity > Severity.INHIBITS:
+        if waiting and (finding.severity > Severity.INHIBITS or finding.cause in _STILL_SENSOR):
             self._announce(finding)
 
     def _explain(self, withheld: Finding | None) -> None:
