@@ -10,7 +10,6 @@ import pytest
 
 from exogait_analysis.clinical.parameters import PARAMETERS, is_relative
 from exogait_analysis.results import write_files, write_results
-from exogait_analysis.text import csv_text
 from exogait_bringup.cli import run
 from exogait_core.assistance import Command, Safety, SafetyState
 from exogait_core.recording import Series
@@ -149,11 +148,6 @@ def test_text_from_the_file_stays_text(tmp_path):
     assert [cell.data_type for cell in cells if cell.value == FORMULA] == ["s"] * 3
     for sheet, name in (("Strides", "strides.csv"), ("Crutch loads", "crutch_loads.csv")):
         assert book[sheet]["B2"].value == float(rows_of(tmp_path / name)[0]["start_s"])
-
-
-@pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@A1", "\t=1", " =1"])
-def test_csv_text_is_no_formula(text):
-    assert csv_text(text).startswith("'")
 
 
 def test_a_failed_write_leaves_only_what_was_there(tmp_path):

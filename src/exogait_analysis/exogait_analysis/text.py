@@ -10,19 +10,12 @@ MISSING = "\N{EN DASH}"
 # that stand for undecodable bytes in a file's name.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _LINE_BREAKS = re.compile("[\t-\r]+")
-_FORMULA_STARTS = ("=", "+", "-", "@")
 _MOST_LISTED = 8
 
 
 def printable(text: str) -> str:
     """One line that any file format can hold."""
     return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", _LINE_BREAKS.sub(" ", text))
-
-
-def csv_text(text: str) -> str:
-    """A CSV cell that a spreadsheet shows as text, not as a formula."""
-    text = printable(text)
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
 def shortened(text: str, length: int) -> str:
