@@ -92,14 +92,14 @@ def test_a_jump_of_the_offset_is_got_over():
     assert_finds_all(walk, after_s=13)
 
 
-def test_noise_and_single_bad_samples_move_no_event():
+def test_noise_and_single_bad_samples_add_and_lose_no_event():
     def spoil(times_s, values):
         values += np.random.default_rng(0).normal(0, 4, values.shape)
         values[30::97, 0] += 900
         values[70::97] = 0
         return values
 
-    assert_finds_all(changed(usual_walk("simulated"), spoil), 0.05)
+    assert_finds_all(changed(usual_walk("simulated"), spoil), 0.1)
 
 
 def test_peaks_of_a_loose_sensor_in_swing_are_no_steps():

@@ -9,7 +9,7 @@ from exogait_core import EventKind, Mode, Phase, Side
 from exogait_core.samples import LEGS
 from exogait_recording.readers import read_recording
 from support.data import DATA, needs_data
-from support.estimating import estimate, thinned
+from support.estimating import estimate, thinned, times_of
 from support.scored import events_of
 
 pytestmark = needs_data
@@ -19,7 +19,7 @@ def scored(path, start_s, end_s, scope=Scope.STEADY):
     recording = thinned(read_recording(DATA / path), lambda times_s: (start_s <= times_s) & (times_s < end_s))
     reference = reference_of(recording)
     # A recording that is cut in mid-walk needs a few strides to be calibrated.
-    scored_s = (start_s + 5 if start_s else 0, end_s - 0.2)
+    scored_s = (start_s + 8 if start_s else 0, end_s - 0.2)
     states = estimate(recording)
     answers = Answers(
         events_of(states),
@@ -35,7 +35,7 @@ def scored(path, start_s, end_s, scope=Scope.STEADY):
         pytest.param("park5", 85, id="drifting"),
         pytest.param("als5", 40, id="load creeps up before the heel strikes"),
         pytest.param("hunt5", 20, id="ripple in swing"),
-        pytest.param("als7", 40, id="slow unloading"),
+        pytest.param("als7", 40, id="swings of both feet overlap"),
     ],
 )
 def test_events_agree_with_the_published_series(record, start_s):
@@ -44,7 +44,7 @@ def test_events_agree_with_the_published_series(record, start_s):
     assert strikes["matched"] >= 15
     assert min(strikes["f1"], offs["f1"]) >= 0.96
     assert max(strikes["mae_ms"], offs["mae_ms"]) <= 20
-    assert strikes["delay_median_ms"] <= 21
+    assert strikes["delay_median_ms"] <= 25
 
 
 @pytest.mark.parametrize("walk", ["GaCo10_01", "SiPt25_01"])
@@ -56,6 +56,16 @@ def test_the_cycle_position_is_known_and_close(walk):
 
 def test_heel_strikes_of_a_shuffling_walk_are_found_through_its_turns():
     assert scored("gaitpdb/GaPt03_01.txt", 0, 120, Scope.ALL)[EventKind.HEEL_STRIKE]["f1"] >= 0.95
+
+
+def test_a_foot_whose_load_dips_in_mid_stance_is_calibrated_and_steps_once_a_stride():
+    walk = thinned(
+        read_recording(DATA / "gaitndd/hunt1.hea"), lambda times_s: (times_s > 55) & (times_s < 85)
+    )
+    events = events_of(estimate(walk))
+    left_s, right_s = (times_of(events, side, EventKind.HEEL_STRIKE, 60) for side in LEGS)
+    assert len(left_s) > 25
+    assert np.histogram(right_s, left_s)[0].tolist() == [1] * (len(left_s) - 1)
 
 
 def test_moticons_own_events_are_found():

@@ -11,7 +11,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 from statistics import median
 
 from exogait_core.gait import EventKind, Phase
@@ -130,15 +130,24 @@ class ContactDetector:
             self._pending_s = min(self._pending_s, point.time_s - SLOPE_LAG_S) if resting else math.inf
             doubtful = level > _SURE_REST_S * self._steepest_fall_per_s
         doubtful = doubtful or lasted_s < _EARLY_STANCE * self._stance_s.value
-        if point.time_s - self._pending_s < (self._settings.confirm_s if doubtful else 0.0):
+        if (
+            point.time_s - self._pending_s < (self._settings.confirm_s if doubtful else 0.0)
+            or self._is_glitch()
+        ):
             return None
         return self._lift(self._pending_s)
 
+    def _is_glitch(self) -> bool:
+        """Whether only the newest sample speaks for the pending event, and another will soon tell more."""
+        before, newest = self.range.trace[-2], self.range.trace[-1]
+        return before.time_s < self._pending_s and newest.time_s - before.time_s < _GLITCH_S
+
     def _reach_floor(self, point: Point) -> None:
-        loads, before = self.range, self.range.trace[-2]
-        self._pending_s = (before.time_s + point.time_s) / 2
-        fall = (before.load - point.load) / loads.span
-        self._dropped = fall > max(_LIGHT, _FASTEST_FALL_PER_S * (point.time_s - before.time_s))
+        before = list(islice(reversed(self.range.trace), 1, 3))  # two, because one may be a spike
+        step_s = point.time_s - before[0].time_s
+        self._pending_s = point.time_s - step_s / 2
+        fall = (min(earlier.load for earlier in before) - point.load) / self.range.span
+        self._dropped = fall > max(_LIGHT, _FASTEST_FALL_PER_S * step_s)
 
     def _lift(self, off_s: float) -> Detection | None:
         # An insole that loses power drops to zero faster than a foot unloads. A foot switch always does.
@@ -173,8 +182,7 @@ class ContactDetector:
             # A high load that is still rising halfway through the wait is no brief peak.
             growing = rise > _LOADED and point.load > loads.trace[-2].load
             wait_s = self._settings.confirm_s / (2 if growing else 1)
-        alone = time_s == self._pending_s and time_s - loads.trace[-2].time_s < _GLITCH_S
-        if alone or time_s - self._pending_s < wait_s:
+        if time_s - self._pending_s < wait_s or self._is_glitch():
             return None
         on_s = self._corner_s(point)
         self._learn_swing(on_s)

@@ -10,7 +10,6 @@ from exogait_core.filters import WindowMax, WindowMin
 from exogait_core.layout import Zone
 from exogait_core.rig import LoadUnit, Stream
 from exogait_core.samples import Sample
-from exogait_estimators.cycle import LONGEST_STRIDE_S
 
 FOREFOOT_ZONES = (Zone.LATERAL_FOREFOOT, Zone.MEDIAL_FOREFOOT, Zone.FOREFOOT, Zone.TOE)
 LONGEST_SWING_S = 3.5
@@ -33,7 +32,7 @@ _LEAST_DIGITS = 10
 
 # What tells a swing from a shift of weight. Levels are shares of the way from a valley's floor to the top.
 _STILL, _BOTTOM, _LOW, _HALF = 0.02, 0.1, 0.25, 0.5
-_LEAST_BOTTOM_S = 0.15
+_LEAST_BOTTOM_S, _LEAST_TOP_S = 0.15, 0.08
 _RISE_S = 0.3  # the wait for the top after a valley, without which every rise would seem steep
 # The time under a level over the time under five times that level; a sine wave has about 0.45.
 _LEAST_FLATNESS = 0.55
@@ -42,6 +41,8 @@ _NEAR_ZERO = 0.04
 _LEAST_ROLL = 0.3
 # The more spans a floor lies from the one expected, the more it takes to be believed.
 _SMALL_OFFSET, _LARGE_OFFSET = 0.2, 1.0
+_DOUBTED_KEPT = 6
+_ALIKE_WITHIN_S = 15.0  # two of the slowest strides
 
 
 class Point(NamedTuple):
@@ -49,15 +50,6 @@ class Point(NamedTuple):
     load: float
     slope_per_s: float
     cells: tuple[float, ...]
-
-
-class _Valleys(NamedTuple):
-    """The last valley that was not believed by itself."""
-
-    time_s: float = -math.inf
-    floor: float = 0.0
-    span: float = 0.0
-    in_a_row: int = 0
 
 
 class LoadRange:
@@ -77,7 +69,7 @@ class LoadRange:
         self._spans: deque[float] = deque(maxlen=_STRIDES_KEPT)
         self._zero, self._sure_load = _nominal_range(stream)
         self.floor, self.span = self._zero, 0.0
-        self._doubted = _Valleys()
+        self._doubted: deque[tuple[float, float, float]] = deque(maxlen=_DOUBTED_KEPT)
         self.interrupt()
 
     def interrupt(self) -> None:
@@ -108,7 +100,9 @@ class LoadRange:
         if not self._spans and 0 < self._sure_load < high - self.floor:
             self.span = high - self.floor
         if load < low + _HALF * (high - low):
-            self._valley_s, self._valley = min(self._valley_s, time_s), []
+            self._valley_s = min(self._valley_s, time_s)
+            if self._valley and time_s < self._valley[-1].time_s + _LEAST_TOP_S:
+                self._valley = []
         elif self._valley_s < math.inf:
             if last_event_s < self._valley_s < time_s - _LEAST_BOTTOM_S:
                 self._valley = self.since(self._valley_s)
@@ -172,20 +166,20 @@ class LoadRange:
         if offset < _SMALL_OFFSET:
             return impact or (flat and (empty or rolled))
         # Either load stayed on the foot or the sensor has an offset. A fidget comes once; steps repeat.
-        if offset < _LARGE_OFFSET:
-            return flat and (impact or rolled) and self._count_alike(last.time_s, floor, span) >= 2
-        return flat and impact and self._count_alike(last.time_s, floor, span) >= _STRIDES_KEPT
+        plausible = offset < _LARGE_OFFSET
+        if not (impact or (plausible and flat and rolled)):
+            return False
+        return self._count_alike(last.time_s, floor, span) >= (2 if plausible and flat else 3)
 
     def _count_alike(self, time_s: float, floor: float, span: float) -> int:
-        """How many valleys in a row have been like this one."""
-        last = self._doubted
-        alike = (
-            time_s - last.time_s < LONGEST_STRIDE_S
-            and abs(floor - last.floor) < _BOTTOM * span
-            and abs(span - last.span) < _LOW * span
+        """How many of the recent valleys are like this one, which counts too."""
+        self._doubted.append((time_s, floor, span))
+        return sum(
+            time_s - other_s < _ALIKE_WITHIN_S
+            and abs(floor - other_floor) < _BOTTOM * span
+            and abs(span - other_span) < _LOW * span
+            for other_s, other_floor, other_span in self._doubted
         )
-        self._doubted = _Valleys(time_s, floor, span, last.in_a_row + 1 if alike else 1)
-        return self._doubted.in_a_row
 
     def _heelward(self, point: Point) -> float:
         return sum(point.cells[i] for i in self._heel) - sum(point.cells[i] for i in self._forefoot)

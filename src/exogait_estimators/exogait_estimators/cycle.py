@@ -12,7 +12,7 @@ from exogait_core.gait import STANCE_PHASES, SWING_PHASES, EventKind, GaitEvent,
 from exogait_core.samples import Frame, Side
 from exogait_estimators.cycle_rhythm import Mark, Rhythm, blank_stride
 
-_SHORTEST_STRIDE_S, LONGEST_STRIDE_S = 0.4, 10.0
+_SHORTEST_STRIDE_S, _LONGEST_STRIDE_S = 0.4, 10.0
 # A stride that is later than this share of the usual one, and than this many seconds, has ended in a stop.
 _STOP_SHARE, _LEAST_STOP_S = 0.5, 0.7
 # Until a stride has been seen, nothing tells a stop from slow walking sooner than this.
@@ -60,7 +60,7 @@ class _Leg:
         after_s = event.time_s - self._strike_s
         self._delays_s[mark] = event.detected_s - event.time_s
         if mark is Mark.HEEL_STRIKE:
-            if _SHORTEST_STRIDE_S < after_s < LONGEST_STRIDE_S:
+            if _SHORTEST_STRIDE_S < after_s < _LONGEST_STRIDE_S:
                 self._stride[mark] = after_s
                 self._learn()
             self._start(event.time_s)

@@ -1,7 +1,7 @@
 """The default estimator: each foot's best working sensor, held against the other foot.
 
 Insoles come before ferroelectrets, and those before foot IMUs. Thigh IMUs add hip max. In walking one foot is
-always on the ground, so a foot that seems to lift while the other swings has only lost load on its cells.
+always on the ground, so a foot that seems to lift early, while the other swings, has only unloaded its cells.
 """
 
 import math
@@ -16,15 +16,18 @@ from exogait_estimators import contact, ferroelectret, imu_rules
 from exogait_estimators.cycle import CycleTracker
 from exogait_estimators.feet import FootFeed, refuse_model
 from exogait_estimators.fusion_phases import FinePhases
-from exogait_estimators.fusion_sources import Foot
+from exogait_estimators.fusion_sources import DOUBTFUL, Foot
 
 NAME = "fusion"
 
-# From one foot's heel strike to the other's toe-off, where that cannot be seen: as a share of the stride,
-# and in seconds while the stride is unknown.
-_DOUBLE_SUPPORT_SHARE, _DOUBLE_SUPPORT_S = 0.14, 0.2
+# Shares of a stride: a walking foot is on the ground for the first at least, and stays there for about the
+# second after the other foot has landed.
+_LEAST_STANCE_SHARE, _DOUBLE_SUPPORT_SHARE = 0.55, 0.14
+_LONGEST_DOUBLE_SUPPORT_S = 0.3
 # Events of the two feet this close may have their order from timing errors alone.
 _SAME_TIME_S = 0.05
+# How long a timely toe-off waits for the other foot's heel strike, which takes longer to become known.
+_PATIENCE_S = 0.15
 _INFERRED = 0.6  # the confidence in a stance that only the other foot vouches for
 
 
@@ -35,46 +38,50 @@ class _Leg:
         if thigh:
             thigh.reset()
         self._fine = FinePhases.of(insole)
-        self._held: GaitEvent | None = None  # a toe-off that waits for the other foot to land
         self._airborne = False
         self._strike_s = self._off_s = self._hip_max_s = self._stood_s = -math.inf
-        self._stride_s = math.nan
+        self._last_stride_s = math.inf
+        self._held: GaitEvent | None = None  # a toe-off that waits for the other foot to land
+        self._too_soon = False  # whether it cannot be the end of a whole stance
 
-    def land(self, frame: Frame, other: "_Leg", events: list[GaitEvent]) -> None:
+    def follow(self, frame: Frame, other: "_Leg", events: list[GaitEvent]) -> None:
+        """Appends the frame's events, but holds a last toe-off back for `lift`."""
         self._follow_thigh(frame, events)
         for event in self.foot.follow(frame.time_s):
             if event.kind is EventKind.TOE_OFF:
                 self._held = event
+                self._too_soon = event.time_s - self._strike_s < _LEAST_STANCE_SHARE * other._last_stride_s
                 continue
             self.lift(frame.time_s, other, events)  # the whole swing may lie within this frame
-            if self._held and other.foot.on_ground is not None:
-                self._held = None
-                continue
-            self._held, self._strike_s, self._airborne = None, event.time_s, False
-            events.append(event)
+            if not self._held:
+                self._last_stride_s, self._strike_s = event.time_s - self._strike_s, event.time_s
+                events.append(event)
+            self._held = None
         if self.foot.on_ground:
             self._held = None
         self._airborne = self.foot.on_ground is False and not self._held
 
     def lift(self, now_s: float, other: "_Leg", events: list[GaitEvent]) -> None:
-        if not self._held or other._airborne:
+        """Appends the held toe-off, once the other foot allows it."""
+        if not self._held:
             return
         off_s = self._held.time_s
-        if other._strike_s > off_s + _SAME_TIME_S:
-            support_s = _DOUBLE_SUPPORT_SHARE * self._stride_s
-            off_s = other._strike_s + (support_s if support_s > 0 else _DOUBLE_SUPPORT_S)
+        if other._airborne and (self._too_soon or now_s < off_s + _PATIENCE_S):
+            return
+        if self._too_soon and other._strike_s > off_s + _SAME_TIME_S:
+            support_s = min(_DOUBLE_SUPPORT_SHARE * other._last_stride_s, _LONGEST_DOUBLE_SUPPORT_S)
+            off_s = other._strike_s + support_s
         if off_s <= now_s:
             events.append(GaitEvent(off_s, now_s, self._held.side, EventKind.TOE_OFF))
             self._held, self._off_s, self._airborne = None, off_s, self.foot.on_ground is False
 
-    def state(self) -> LegState | None:
+    def state(self, other: "_Leg") -> LegState | None:
         if self.foot.on_ground is None:
             return None
-        confidence = min(self.foot.confidence, _INFERRED) if self._held else self.foot.confidence
-        return LegState(Phase.SWING if self._airborne else Phase.STANCE, confidence)
+        most = DOUBTFUL if self._airborne and other._airborne else _INFERRED if self._held else 1.0
+        return LegState(Phase.SWING if self._airborne else Phase.STANCE, min(self.foot.confidence, most))
 
     def refine(self, gait: GaitState, state: LegState, other: "_Leg") -> None:
-        self._stride_s = state.stride_s
         if not self._fine or state.phase is Phase.UNKNOWN:
             return
         if gait.mode is Mode.STANDING:
@@ -138,11 +145,11 @@ class FusionEstimator:
                 for source in self._sources:
                     source.hear(witness)
         events: list[GaitEvent] = []
-        left.land(frame, right, events)
-        right.land(frame, left, events)
+        left.follow(frame, right, events)
+        right.follow(frame, left, events)
         left.lift(frame.time_s, right, events)
         right.lift(frame.time_s, left, events)
-        gait = self._cycles.step(frame, events, left.state(), right.state())
+        gait = self._cycles.step(frame, events, left.state(right), right.state(left))
         left.refine(gait, gait.left, right)
         right.refine(gait, gait.right, left)
         return gait

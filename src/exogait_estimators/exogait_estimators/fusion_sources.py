@@ -8,7 +8,7 @@ from exogait_core.gait import STANCE_PHASES, EventKind, GaitEvent, Phase
 from exogait_core.samples import Frame
 from exogait_estimators.feet import FootFeed
 
-_DOUBTFUL = 0.3  # a confidence
+DOUBTFUL = 0.3  # a confidence
 
 # A sensor is stuck when it has told nothing while another has seen this many heel strikes.
 _MISSED_STRIKES = 2
@@ -80,7 +80,7 @@ class Foot:
         doubted = now_s - lead.stuck_s < _STUCK_DOUBT_S or any(
             _is_ahead(source, lead, now_s) for source in working[1:]
         )
-        self.confidence = min(lead.confidence, _DOUBTFUL) if doubted else lead.confidence
+        self.confidence = min(lead.confidence, DOUBTFUL) if doubted else lead.confidence
         return events
 
     def _take(self, event: GaitEvent) -> bool:
