@@ -11,8 +11,9 @@ from exogait_core import EventKind, Mode, Phase, Rig, Sample, Side, StreamKind
 from exogait_core.layout import Cell, Layout, Zone
 from exogait_core.rig import LoadUnit
 from exogait_estimators.contact_detector import ContactDetector
-from exogait_sim.gaits import CRUTCHES, EXOSKELETON, NORMAL, Contact
+from exogait_sim.gaits import CRUTCHES, EXOSKELETON, NORMAL, Activity, Contact
 from exogait_sim.load_sensors import InsoleErrors
+from exogait_sim.simulate import simulate
 from support.estimating import (
     WALK_START_S,
     assert_finds,
@@ -136,6 +137,11 @@ def test_weight_shifts_are_no_steps(unit, hold):
     states = estimate(standing, "contact")
     assert events_of(states) == []
     assert Mode.WALKING not in {state.mode for state in states}
+
+
+def test_deep_weight_shifts_after_a_walk_are_no_steps():
+    script = [Activity(Mode.STANDING, 3), Activity(Mode.LEVEL, 11), Activity(Mode.STANDING, 12)]
+    assert_finds_all(simulate(insoles("simulated"), script=script, gait=replace(NORMAL, weight_shift=0.44)))
 
 
 @pytest.mark.parametrize("rate_hz", [12, 100])

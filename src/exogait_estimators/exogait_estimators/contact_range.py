@@ -28,7 +28,8 @@ _SURE_LOAD_OF_RANGE = 0.1
 _LEAST_SPAN_SHARE = 0.2
 # A change is real when it is this many times the lower quartile of the load's second differences.
 _NOISE_MARGIN = 7.0
-_LEAST_DIGITS = 10
+# With no known scale, it must also be this many times the smallest change, which is one digit.
+_FLICKERING_DIGITS = 8
 
 # What tells a swing from a shift of weight. Levels are shares of the way from a valley's floor to the top.
 _STILL, _BOTTOM, _LOW, _HALF = 0.02, 0.1, 0.25, 0.5
@@ -104,7 +105,7 @@ class LoadRange:
             if self._valley and time_s < self._valley[-1].time_s + _LEAST_TOP_S:
                 self._valley = []
         elif self._valley_s < math.inf:
-            if last_event_s < self._valley_s < time_s - _LEAST_BOTTOM_S:
+            if max(last_event_s, time_s - _TRACE_S) < self._valley_s < time_s - _LEAST_BOTTOM_S:
                 self._valley = self.since(self._valley_s)
             self._valley_s = math.inf
         if not self._valley or time_s < self._valley[-1].time_s + _RISE_S:
@@ -146,20 +147,11 @@ class LoadRange:
     def _is_swing(self, valley: list[Point], floor: float, span: float) -> bool:
         """Weight shifts are round. A swing ends in an impact, or is flat and either empty or rolled into."""
         first, last = valley[0], valley[-1]
-        bottom_s = _time_under_s(valley, floor + _BOTTOM * span)
-        if bottom_s < _LEAST_BOTTOM_S or len(self.trace) < 3:
+        if _time_under_s(valley, floor + _BOTTOM * span) < _LEAST_BOTTOM_S:
             return False
-        changes = [b.load - a.load for a, b in pairwise(self.trace)]
-        if not self._sure_load and span < _LEAST_DIGITS * min(filter(None, map(abs, changes)), default=0):
-            return False  # only the last digit flickers
-        noise = _NOISE_MARGIN * _lower_quartile([abs(b - a) for a, b in pairwise(changes)])
-        leaves_s = max(point.time_s for point in valley if point.load <= floor + _BOTTOM * span)
-        window_s = max(SLOPE_LAG_S, (last.time_s - first.time_s) / (len(valley) - 1))
-        jump = window_s * max(point.slope_per_s for point in self.since(leaves_s))
-        impact = jump > max(min(IMPACT_PER_S * window_s, _SURE_JUMP) * span, noise)
-        still_s = _time_under_s(valley, floor + _STILL * span)
-        flatness = max(still_s / bottom_s, bottom_s / (last.time_s - first.time_s))
-        flat = flatness > _LEAST_FLATNESS and span > noise
+        noise = self._noise()
+        impact = self._ends_in_impact(valley, floor, span, noise)
+        flat = span > noise and _flatness(valley, floor, span) > _LEAST_FLATNESS
         empty = abs(floor - self._zero) < _NEAR_ZERO * span
         rolled = self._heelward(last) - self._heelward(first) > _LEAST_ROLL * span
         offset = abs(floor - self.floor) / span
@@ -170,6 +162,20 @@ class LoadRange:
         if not (impact or (plausible and flat and rolled)):
             return False
         return self._count_alike(last.time_s, floor, span) >= (2 if plausible and flat else 3)
+
+    def _ends_in_impact(self, valley: list[Point], floor: float, span: float, noise: float) -> bool:
+        leaves_s = max(point.time_s for point in valley if point.load <= floor + _BOTTOM * span)
+        window_s = max(SLOPE_LAG_S, (valley[-1].time_s - valley[0].time_s) / (len(valley) - 1))
+        jump = window_s * max(point.slope_per_s for point in self.since(leaves_s))
+        return jump > max(min(IMPACT_PER_S * window_s, _SURE_JUMP) * span, noise)
+
+    def _noise(self) -> float:
+        """The greatest change that may be the sensor's own."""
+        changes = [after.load - point.load for point, after in pairwise(self.trace)]
+        noise = _NOISE_MARGIN * _lower_quartile([abs(b - a) for a, b in pairwise(changes)])
+        if self._sure_load:
+            return noise
+        return max(noise, _FLICKERING_DIGITS * min(filter(None, map(abs, changes)), default=0))
 
     def _count_alike(self, time_s: float, floor: float, span: float) -> int:
         """How many of the recent valleys are like this one, which counts too."""
@@ -183,6 +189,14 @@ class LoadRange:
 
     def _heelward(self, point: Point) -> float:
         return sum(point.cells[i] for i in self._heel) - sum(point.cells[i] for i in self._forefoot)
+
+
+def _flatness(valley: list[Point], floor: float, span: float) -> float:
+    """Judged at the very bottom, which suits a short swing between slow transfers, and higher, for ripple."""
+    lowest = _lower_quartile([point.load for point in valley if point.load <= floor])
+    still_s = _time_under_s(valley, lowest + _STILL * span)
+    bottom_s = _time_under_s(valley, floor + _BOTTOM * span)
+    return max(still_s / bottom_s, bottom_s / (valley[-1].time_s - valley[0].time_s))
 
 
 def _time_under_s(points: list[Point], load: float) -> float:

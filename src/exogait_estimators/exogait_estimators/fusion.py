@@ -6,6 +6,7 @@ always on the ground, so a foot that seems to lift early, while the other swings
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from exogait_core.errors import InputError
@@ -54,8 +55,9 @@ class _Leg:
                 continue
             self.lift(frame.time_s, other, events)  # the whole swing may lie within this frame
             if not self._held:
-                self._last_stride_s, self._strike_s = event.time_s - self._strike_s, event.time_s
-                events.append(event)
+                strike_s = max(event.time_s, self._off_s)  # `lift` may have placed that toe-off too late
+                self._last_stride_s, self._strike_s = strike_s - self._strike_s, strike_s
+                events.append(replace(event, time_s=strike_s))
             self._held = None
         if self.foot.on_ground:
             self._held = None
