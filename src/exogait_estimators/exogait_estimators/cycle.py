@@ -83,9 +83,8 @@ class _Leg:
                 late_s = max(late_s, self._lateness_s(mark, after_s - self._delays_s[mark]))
                 break
         stride_s = usual[Mark.HEEL_STRIKE] + late_s
-        if not (
-            after_s * stride_s >= 0 and late_s < max(_LEAST_STOP_S, _STOP_SHARE * usual[Mark.HEEL_STRIKE])
-        ):
+        stopped = late_s > max(_LEAST_STOP_S, _STOP_SHARE * usual[Mark.HEEL_STRIKE])
+        if stopped or not (after_s >= 0 and stride_s > 0):  # either is NaN while unknown
             return False
         fastest = self._cycle + _CATCH_UP * (now_s - self._cycle_s) / stride_s
         self._cycle, self._cycle_s = max(self._cycle, min(after_s / stride_s, fastest, 1.0)), now_s
