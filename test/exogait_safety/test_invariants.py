@@ -234,6 +234,7 @@ def test_every_input_in_every_abstract_state_keeps_the_promises(name):
     assert acted == {None, Side.LEFT, Side.RIGHT}
 
 
+sizes = st.sampled_from([1.0, 0.5, 0.01]) | st.floats(0, 1)
 legs_or_none = st.sampled_from([None, *LEGS])
 
 
@@ -259,11 +260,13 @@ class RandomRuns(RuleBasedStateMachine):
     def fall_silent(self, seconds):
         self.witness.silence(seconds)
 
-    @rule(side=st.sampled_from(LEGS), size=st.floats(0, 1), lands=st.booleans())
-    def step(self, side, size, lands):
+    @rule(side=st.sampled_from(LEGS), size=sizes, lands=st.booleans(), dt_s=st.sampled_from([0.01, 0.05]))
+    def step(self, side, size, lands, dt_s):
+        if not self.witness.supervisor.armed:  # or runs would spend their time with nothing to grant
+            self.recover()
         for swing, wish, frames in ((None, None, 20), (None, side, 1), (None, None, 1), (side, side, 8)):
             for _ in range(frames):
-                self.witness.frame("none", swing, None, wish, size, 0.05)
+                self.witness.frame("none", swing, None, wish, size, dt_s)
         if lands:
             self.witness.frame("none", None, side, None)
 
@@ -272,7 +275,7 @@ class RandomRuns(RuleBasedStateMachine):
         swing=legs_or_none,
         strike=legs_or_none,
         wish=legs_or_none,
-        size=st.floats(0, 1),
+        size=sizes,
         dt_s=st.sampled_from([1e-6, 0.01, 0.07]),
         frames=st.integers(1, 40),
     )

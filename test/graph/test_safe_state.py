@@ -35,8 +35,6 @@ def test_each_node_is_killed_and_frozen_and_each_sensor_dropped(
                     # On a busy computer a stall may come before the sensor's timeout.
                     causes = {"stale_request", *(["sensor_timeout"] if name.startswith("drop") else [])}
                     assert graph.safety[-1].cause in causes, name
-                graph.machine.clear()
-                probe.wait_until(lambda: graph.machine, "the exoskeleton")
             # Mending the fault, with whatever backlog that releases, must not move the machine again.
             graph.machine.clear()
             probe.wait_until(lambda: graph.machine and not graph.machine[-1].command_expired, "commands")
