@@ -105,3 +105,14 @@ def test_a_real_recording_comes_through_a_virtual_insole(tmp_path):
     recorded = recording.series[stream.name].values
     assert np.ptp(received) > 100
     assert all(np.abs(recorded - row).max(axis=1).min() < 1 for row in received)
+
+
+@pytest.mark.live
+def test_devices_that_end_under_a_driver_go_quietly_and_it_finds_the_next(tmp_path, monkeypatch, caplog):
+    rig, environment = plan_virtual_rig(load_rig("moses_insoles"), tmp_path)
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", environment["DBUS_SYSTEM_BUS_ADDRESS"])
+    with RunningDriver(rig) as driver:
+        for _ in range(3):
+            with VirtualDevices(rig, tmp_path, steady):
+                assert driver.more("left_insole")[-1].valid
+    assert not [record.message for record in caplog.records if record.levelname == "ERROR"]

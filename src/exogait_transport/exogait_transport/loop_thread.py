@@ -39,9 +39,16 @@ class LoopThread:
 
     async def _run(self) -> None:
         self._loop = asyncio.get_running_loop()
+        self._loop.set_exception_handler(_report)
         self._running.set()
         await self._stopping.wait()
         # Before asyncio cancels every task, because a job may need those of its libraries to disconnect.
         for job in self._jobs:
             job.cancel()
         await asyncio.gather(*self._jobs, return_exceptions=True)
+
+
+def _report(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    # When a bus dies, its library leaves failed writes that nobody awaits. The link reports the loss itself.
+    if "future" not in context or not isinstance(context.get("exception"), OSError | EOFError):
+        loop.default_exception_handler(context)

@@ -49,7 +49,8 @@ class FakeBluez:
         self._remotes = [_Remote(unit, index) for index, unit in enumerate(units)]
         self._objects = {_ADAPTER_PATH: {_ADAPTER: _variants(Powered=True, Roles=["central", "peripheral"])}}
         self._scanners: set[str | None] = set()
-        self._connecting = False
+        self._connecting: asyncio.TimerHandle | None = None
+        self._closing = False
 
     async def start(self, address: str) -> None:
         self._bus = await MessageBus(bus_address=address).connect()
@@ -63,6 +64,9 @@ class FakeBluez:
                 for remote in self._remotes:
                     self._follow(remote)
         finally:
+            self._closing = True
+            if self._connecting:
+                self._connecting.cancel()
             for remote in self._remotes:
                 self._disconnect(remote)
             self._bus.disconnect()
@@ -88,6 +92,8 @@ class FakeBluez:
         """True where the reply is sent later."""
         if call.message_type is not MessageType.METHOD_CALL:
             return None
+        if self._closing:  # calls that were already on their way can no longer be answered
+            return True
         if call.member == "GetManagedObjects":
             return Message.new_method_return(call, "a{oa{sa{sv}}}", [self._objects])
         if call.path not in self._objects:
@@ -104,8 +110,9 @@ class FakeBluez:
             if self._connecting:
                 self.collisions += 1
                 return Message.new_error(call, _IN_PROGRESS, "In Progress")
-            self._connecting = True
-            asyncio.get_running_loop().call_later(_CONNECTING_S, self._connect, remote, call)
+            self._connecting = asyncio.get_running_loop().call_later(
+                _CONNECTING_S, self._connect, remote, call
+            )
             return True
         if call.member == "Disconnect":
             self._disconnect(remote)
@@ -122,7 +129,7 @@ class FakeBluez:
         return Message.new_method_return(call)
 
     def _connect(self, remote: _Remote, call: Message) -> None:
-        self._connecting, unit = False, remote.unit
+        self._connecting, unit = None, remote.unit
         if not unit.powered:
             self._bus.send(Message.new_error(call, _FAILED, "le-connection-failed"))
             return
