@@ -162,9 +162,9 @@ def _operator_nodes(rig: str, options: GraphOptions, *, always_record: bool = Fa
 
 
 def _with_source(source: NodeSpec, nodes: list[NodeSpec], options: GraphOptions) -> list[NodeSpec]:
-    awaited = " ".join(name for node in nodes for name in node.node_names)
-    source = replace(source, parameters=source.parameters | {"wait_for": awaited}, ends_graph=True)
-    return [source, *_on_clock(options, nodes)]
+    nodes = [replace(source, ends_graph=True), *_on_clock(options, nodes)]
+    peers = " ".join(name for node in nodes for name in node.node_names)
+    return [replace(node, parameters=node.parameters | {"peers": peers}) for node in nodes]
 
 
 def _on_clock(options: GraphOptions, nodes: list[NodeSpec]) -> list[NodeSpec]:

@@ -17,10 +17,12 @@ from exogait_core.errors import InputError
 from exogait_core.rig import Rig, load_rig
 from exogait_node import qos
 from exogait_node.diagnostics import Status
+from exogait_node.rendezvous import Rendezvous
 
 T = TypeVar("T")
 
 _DIAGNOSTICS_PERIOD_S = 1.0
+_RENDEZVOUS_PERIOD_S = 0.2
 
 
 class GraphNode(Node):
@@ -36,6 +38,7 @@ class GraphNode(Node):
         # Subscriptions that need not wake the node, and whether the run loop has yet to learn of a change.
         self.polled: list[Any] = []
         self.rewired = False
+        self.rendezvous: Rendezvous | None = None
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
 
     def parameter(self, name: str, default: T, description: str) -> T:
@@ -107,7 +110,7 @@ class GraphNode(Node):
         return f"the publisher of {name} is silent" if publishers else f"nobody publishes {name}"
 
     def start_reporting(self) -> None:
-        """Called once the node is built: other nodes take this publisher as the sign that it is ready."""
+        """Called once the node is built, so a publisher on /diagnostics is the sign of a ready node."""
         publisher = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, qos.PUBLISHER)
 
         def report() -> None:
@@ -118,12 +121,9 @@ class GraphNode(Node):
                 publisher.publish(report)
 
         self.every(_DIAGNOSTICS_PERIOD_S, report)
-
-    def absent_nodes(self, names: list[str]) -> list[str]:
-        """Those of the named nodes in this namespace that are not ready yet."""
-        reporters = self.get_publishers_info_by_topic(topics.DIAGNOSTICS)
-        ready = {entry.node_name for entry in reporters if entry.node_namespace == self.get_namespace()}
-        return [name for name in names if name not in ready]
+        if peers := self.parameter("peers", "", "The nodes of a demo or a replay, separated by spaces."):
+            self.rendezvous = Rendezvous(self, peers.split())
+            self.every(_RENDEZVOUS_PERIOD_S, self.rendezvous.look)
 
     def diagnose(self, now_s: float) -> list[Status]:
         """Override to report on /diagnostics, once a second."""

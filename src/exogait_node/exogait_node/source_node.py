@@ -13,8 +13,6 @@ from exogait_core.stamps import stamp_seconds
 from exogait_node import qos
 from exogait_node.graph_node import GraphNode
 
-# Once this node has found the others, they may still be finding each other.
-_SETTLE_S = 0.7
 _START_PATIENCE_S = 120.0
 _END_PATIENCE_S = 2.0
 _POLL_PERIOD_S = 0.01
@@ -26,8 +24,6 @@ class SourceNode(GraphNode):
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        awaited = self.parameter("wait_for", "", "The nodes that must be up first, separated by spaces.")
-        self._awaited = awaited.split()
         self._disarm = self.create_client(Trigger, topics.DISARM)
         self._last_command: bytes | None = None
         self.poll_serialized(Command, topics.COMMAND, self._on_command, qos.NEWEST)
@@ -57,13 +53,13 @@ class SourceNode(GraphNode):
         self._last_command = data
 
     def _wait_for_graph(self, now_s: float) -> float:
-        absent = self.absent_nodes(self._awaited)
+        absent = self.rendezvous.unlinked() if self.rendezvous else []
         if absent and now_s > self._give_up_s:
             raise TimeoutError(f"these nodes did not come up: {', '.join(absent)}")
         if absent:
             return now_s + 10 * _POLL_PERIOD_S
         self._act = self._play
-        return now_s + _SETTLE_S
+        return now_s
 
     def _play(self, now_s: float) -> float:
         next_s = self.play(now_s)
