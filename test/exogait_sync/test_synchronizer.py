@@ -75,6 +75,13 @@ def test_a_missing_stream_delays_a_frame_until_the_deadline_only(bench):
     assert (held.status, held.new, held.latest.time_s) == (StreamStatus.VALID, (), 10.99)
 
 
+def test_a_straggler_after_a_silence_does_not_stretch_the_gap_between_frames(bench):
+    bench.wait(0.045)
+    bench.send("left", 11.045)
+    bench.wait(0.006)
+    assert bench.frames[100].time_s == 11.045
+
+
 def test_a_silent_stream_goes_stale_is_no_longer_awaited_and_may_return(bench):
     bench.walk(11.0, 30, names=["left"])
     assert bench.status("right") is StreamStatus.STALE

@@ -17,6 +17,7 @@ from exogait_core.settings import dump_settings, load_settings, parse_yaml, read
 RIG_VERSION = 1
 
 _BATCH_RATE_HZ = 100.0
+_DEADLINE_PERIODS = 1.5
 _NAME = r"[A-Za-z](_?[A-Za-z0-9])*"
 
 
@@ -158,6 +159,14 @@ class Rig:
         candidates = [stream for stream in candidates if stream.kind is not StreamKind.CRUTCH] or candidates
         fastest_hz = max(stream.message_rate_hz for stream in candidates)
         return [stream for stream in candidates if stream.message_rate_hz >= 0.75 * fastest_hz]
+
+    @property
+    def frame_period_s(self) -> float:
+        return 1 / min(stream.message_rate_hz for stream in self.pacing_streams)
+
+    @property
+    def frame_deadline_s(self) -> float:
+        return self.sync.deadline_s or _DEADLINE_PERIODS * self.frame_period_s
 
 
 def load_rig(name_or_path: str | Path) -> Rig:

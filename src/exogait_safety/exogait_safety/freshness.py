@@ -6,8 +6,7 @@ from exogait_core.profile import Supervision
 from exogait_core.rig import Rig
 from exogait_safety.findings import Cause, Finding, Severity
 
-# The sync node's default wait for a late stream, in periods, and an allowance for the later stages.
-_SYNC_DEADLINE_PERIODS = 1.5
+# An allowance for the stages after sync.
 _TRANSPORT_S = 0.02
 # How fast the sensors' clock may drift against this computer's.
 _MOST_DRIFT = 0.002
@@ -15,15 +14,9 @@ _MOST_DRIFT = 0.002
 _STALLED_S = 1e-4
 
 
-def frame_period_s(rig: Rig) -> float:
-    return 1 / min(stream.message_rate_hz for stream in rig.pacing_streams)
-
-
 def request_timeout_s(rig: Rig, supervision: Supervision) -> float:
     """The profile's timeout, or the longest normal gap between two frames where a slow rig needs more."""
-    period_s = frame_period_s(rig)
-    deadline_s = rig.sync.deadline_s or _SYNC_DEADLINE_PERIODS * period_s
-    return max(supervision.timeout_s, period_s + deadline_s + _TRANSPORT_S)
+    return max(supervision.timeout_s, rig.frame_period_s + rig.frame_deadline_s + _TRANSPORT_S)
 
 
 class Freshness:

@@ -16,7 +16,7 @@ from exogait_core.stages import EpochWatch
 from exogait_safety.body_checks import BodyChecks
 from exogait_safety.coverage import Coverage, sensed_legs
 from exogait_safety.findings import Cause, Finding, Severity, gravest
-from exogait_safety.freshness import Freshness, frame_period_s, request_timeout_s
+from exogait_safety.freshness import Freshness, request_timeout_s
 from exogait_safety.gait_checks import GaitChecks
 from exogait_safety.gates import PullGate, StepGate
 from exogait_safety.sensor_checks import SensorChecks
@@ -43,7 +43,7 @@ class Supervisor:
         self.timeout_s = request_timeout_s(rig, profile.supervision)
         self.gate: PullGate | StepGate
         if isinstance(profile.limits, ExosuitLimits):
-            self.gate = PullGate(profile.limits, profile, frame_period_s(rig))
+            self.gate = PullGate(profile.limits, profile, rig.frame_period_s)
         else:
             crutches = rig.of_kind(StreamKind.CRUTCH) if self._coverage.runs(Cause.CRUTCHES_DOWN) else []
             self.gate = StepGate(profile.limits, profile, crutches)

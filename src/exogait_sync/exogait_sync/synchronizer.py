@@ -27,8 +27,7 @@ class Synchronizer:
     def __init__(self, rig: Rig) -> None:
         self.queues = {name: StreamQueue(stream) for name, stream in rig.streams.items()}
         self._pacing = [self.queues[stream.name] for stream in rig.pacing_streams]
-        period_s = 1 / min(stream.message_rate_hz for stream in rig.pacing_streams)
-        self._deadline_s = rig.sync.deadline_s or 1.5 * period_s
+        period_s, self._deadline_s = rig.frame_period_s, rig.frame_deadline_s
         self._silence_s = max(_LEAST_SILENCE_S, period_s + self._deadline_s)
         self._idle_period_s = max(_LEAST_IDLE_PERIOD_S, period_s)
         self._jump_s = max(rig.sync.clock_jump_s, self._silence_s)
@@ -92,7 +91,7 @@ class Synchronizer:
             first = min(heads, key=lambda head: (head.time_s, head.arrival_s))
             starting = self._frame_s == -math.inf
             if any(not queue.pending and (starting or queue.is_live(first.time_s)) for queue in self._pacing):
-                return first.arrival_s + self._deadline_s
+                return min(first.arrival_s + self._deadline_s, self._idle_due_s)
         return -math.inf
 
     def _accept(self, queue: StreamQueue, batch: Batch) -> None:
