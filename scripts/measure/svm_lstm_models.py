@@ -32,14 +32,16 @@ SENSORS = {shipped.name: shipped.sensors for shipped in SHIPPED_MODELS}
 
 # The first word of a name is its data set.
 MODELS = {
-    "hugadb_thighs_feet": Options(sensors=SENSORS["hugadb_thighs_feet"], credit=HUGADB),
-    "voisard_waist_feet": Options(sensors=SENSORS["voisard_waist_feet"], folds=3, credit=VOISARD),
+    "hugadb_thighs_feet": Options(sensors=SENSORS["hugadb_thighs_feet"], epochs=9, credit=HUGADB),
+    "voisard_waist_feet": Options(sensors=SENSORS["voisard_waist_feet"], credit=VOISARD),
     "gatech_waist": Options(sensors=SENSORS["gatech_waist"], credit=GATECH),
-    "hugadb_feet": Options(sensors=SENSORS["hugadb_feet"], folds=2, epochs=3, credit=HUGADB),
-    "hugadb_thighs": Options(sensors=SENSORS["hugadb_thighs"], folds=2, epochs=3, credit=HUGADB),
+    "hugadb_feet": Options(sensors=SENSORS["hugadb_feet"], folds=2, epochs=4, credit=HUGADB),
+    "hugadb_thighs": Options(sensors=SENSORS["hugadb_thighs"], folds=2, epochs=4, credit=HUGADB),
     "simulated_ten_states": Options(folds=2, credit="exogait's simulator"),
     "hugadb_paper_form": Options(Form.PAPER, folds=2, epochs=2, credit=HUGADB),
 }
+# Labelled as going down, yet they look like climbing two steps at a time. svm_lstm_replay.py scores them.
+DOUBTFUL_LABELS = ("HuGaDB_v2_various_03_05", "HuGaDB_v2_various_03_06")
 SIMULATED_PEOPLE = 6
 SIMULATED_STATE_S = 8.0
 
@@ -47,7 +49,8 @@ SIMULATED_STATE_S = 8.0
 @cache
 def recordings_of(data: Path, data_set: str) -> list[Recording]:
     if data_set != "simulated":
-        return [read_recording(path) for path in find_recordings([data / data_set])]
+        paths = find_recordings([data / data_set])
+        return [read_recording(path) for path in paths if path.stem not in DOUBTFUL_LABELS]
     recordings = []
     for seed in range(1, SIMULATED_PEOPLE + 1):
         modes = random.Random(seed).sample(MOTION_STATES[1:], len(MOTION_STATES) - 1)

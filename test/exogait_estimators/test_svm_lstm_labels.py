@@ -22,11 +22,12 @@ def changes_of(recording):
     return list(zip(recording.reference_modes.times_s, recording.reference_modes.labels, strict=True))
 
 
-def test_a_spreadsheet_s_label_file_sets_the_person_and_the_modes(tmp_path):
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_spreadsheet_s_label_file_sets_the_person_and_the_modes(tmp_path, encoding):
     text = "Mode;Recording;Person;start_s;end_s\r\nStairs up;monday/walk.csv;Zoë;2,5;4\r\n\r\n"
     text += "standing;monday/walk.csv;Zoë;0;2\r\n"
 
-    recording = labelled(tmp_path, text, "utf-8-sig")
+    recording = labelled(tmp_path, text, encoding)
 
     assert recording.person == "Zoë"
     assert changes_of(recording) == [(0, "standing"), (2, ""), (2.5, "stairs_up"), (4, "")]

@@ -61,7 +61,8 @@ class SvmLstmEstimator:
 
     def step(self, frame: Frame) -> GaitState:
         events: list[GaitEvent] = []
-        for tick_s, imu in self._resampler.ticks(frame):
+        usable = self._resampler.push(frame)
+        for tick_s, imu in self._resampler.ticks(frame.time_s):
             if imu is None:
                 self._mode, self._legs = Mode.UNKNOWN, Legs(self._model.header.hip_max)
                 continue
@@ -73,7 +74,7 @@ class SvmLstmEstimator:
             found = self._legs.update(tick_s, probabilities, self._mode is Mode.STANDING)
             if self._mode is not Mode.UNKNOWN:
                 events += [GaitEvent(min(at_s, frame.time_s), frame.time_s, s, k) for s, k, at_s in found]
-        mode = self._mode if self._resampler.is_usable(frame) else Mode.UNKNOWN
+        mode = self._mode if usable else Mode.UNKNOWN
         trust = (1 + min(1.0, self._margin / _CLEAR_MARGIN)) / 2
         left, right = (
             LegState(leg.phase, leg.confidence * trust)

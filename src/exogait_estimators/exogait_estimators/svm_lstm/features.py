@@ -17,7 +17,7 @@ Floats = NDArray[np.float32]
 
 # A levelled sensor has the IMU's channels, then its pitch and its recent forward and upward velocity.
 LEVELLED_CHANNELS = IMU_CHANNELS + 3
-_SAGITTAL_CHANNELS = (0, 2, 4, 6, 7, 8)
+_TRACED_CHANNELS = (0, 2, 4, 5, 6, 7, 8)  # those of the sagittal plane, and the yaw rate
 
 # Many IMUs clip at 2 g or near 200 deg/s. The SVM sees every IMU as if it did.
 _CLIP_RAD_S = 3.3
@@ -126,9 +126,7 @@ class Windows:
         self._bins = _averaging(list(pairwise(_BIN_EDGES_S)), rate_hz, self.length)
         self._spans = _averaging(_SPANS_S, rate_hz, self.length)
         self._clip = np.tile(_CLIP, sensor_count)
-        self._traced = np.flatnonzero(
-            np.isin(np.arange(self.channels) % LEVELLED_CHANNELS, _SAGITTAL_CHANNELS)
-        )
+        self._traced = np.flatnonzero(np.isin(np.arange(self.channels) % LEVELLED_CHANNELS, _TRACED_CHANNELS))
 
     @property
     def feature_count(self) -> int:

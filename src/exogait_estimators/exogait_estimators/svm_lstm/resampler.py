@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from exogait_core.recording import Series
 from exogait_core.rig import Stream
-from exogait_core.samples import Frame, Sample, StreamStatus
+from exogait_core.samples import Frame, StreamStatus
 from exogait_estimators.svm_lstm.features import Floats
 from exogait_estimators.svm_lstm.sensors import IMU_CHANNELS
 
@@ -28,17 +28,17 @@ _BACKLOG_S = 0.5
 class _Queue:
     def __init__(self, stream: Stream) -> None:
         self.stream = stream
-        self.pending: deque[Sample] = deque()
+        self.pending: deque[tuple[float, Sequence[float]]] = deque()  # time and values
+        self.is_sound = False  # whether its newest sample was usable
         self.value: Sequence[float] = ()
         self.taken_s = -math.inf
 
     def take(self, tick_s: float) -> bool:
         """Moves `value` on to the tick, and says whether it is recent."""
         rows = []
-        while self.pending and self.pending[0].time_s <= tick_s + SAME_TIME_S:
-            sample = self.pending.popleft()
-            rows.append(sample.values[:IMU_CHANNELS])
-            self.taken_s = sample.time_s
+        while self.pending and self.pending[0][0] <= tick_s + SAME_TIME_S:
+            self.taken_s, values = self.pending.popleft()
+            rows.append(values)
         if rows:
             self.value = rows[0] if len(rows) == 1 else [sum(c) / len(rows) for c in zip(*rows, strict=True)]
         return tick_s - self.taken_s <= self.stream.stale_after_s
@@ -51,18 +51,25 @@ class Resampler:
         self._start_s: float | None = None
         self._ticks = 0
 
-    def is_usable(self, frame: Frame) -> bool:
-        readings = (frame.readings[queue.stream.name] for queue in self._queues)
-        return all(r.status is StreamStatus.VALID and r.latest and _is_usable(r.latest) for r in readings)
-
-    def ticks(self, frame: Frame) -> Iterator[tuple[float, Floats | None]]:
-        """The ticks up to the frame's time, each with (sensors, IMU_CHANNELS), or None for a gap."""
+    def push(self, frame: Frame) -> bool:
+        """Takes the frame's samples, and says whether every stream is usable in it."""
+        usable = True
         for queue in self._queues:
-            queue.pending.extend(filter(_is_usable, frame.readings[queue.stream.name].new))
+            reading = frame.readings[queue.stream.name]
+            for sample in reading.new:
+                values = sample.values[:IMU_CHANNELS]
+                queue.is_sound = sample.valid and math.hypot(*values) < _IMPOSSIBLE  # NaN fails this too
+                if queue.is_sound:
+                    queue.pending.append((sample.time_s, values))
+            usable = usable and queue.is_sound and reading.status is StreamStatus.VALID
+        return usable
+
+    def ticks(self, until_s: float) -> Iterator[tuple[float, Floats | None]]:
+        """The ticks that are due, each with (sensors, IMU_CHANNELS), or None for a gap."""
         while self._start_s is not None or self._start():
             assert self._start_s is not None
             tick_s = self._start_s + self._ticks / self._rate_hz
-            if tick_s > frame.time_s + SAME_TIME_S:
+            if tick_s > until_s + SAME_TIME_S:
                 return
             self._ticks += 1
             if all([queue.take(tick_s) for queue in self._queues]):  # noqa: C419, every queue must move on
@@ -74,20 +81,16 @@ class Resampler:
     def _start(self) -> bool:
         """Ticks start, and start again after a gap, once every stream has a sample."""
         for queue in self._queues:
-            while queue.pending and queue.pending[-1].time_s - queue.pending[0].time_s > _BACKLOG_S:
+            while queue.pending and queue.pending[-1][0] - queue.pending[0][0] > _BACKLOG_S:
                 queue.pending.popleft()
         if all(queue.pending for queue in self._queues):
-            self._start_s, self._ticks = max(queue.pending[0].time_s for queue in self._queues), 0
+            self._start_s, self._ticks = max(queue.pending[0][0] for queue in self._queues), 0
         return self._start_s is not None
-
-
-def _is_usable(sample: Sample) -> bool:
-    return sample.valid and sum(map(abs, sample.values[:IMU_CHANNELS])) < _IMPOSSIBLE  # NaN fails this too
 
 
 def usable_part(series: Series) -> Series:
     values = series.values[:, :IMU_CHANNELS]
-    usable = series.valid & (np.abs(values).sum(1) < _IMPOSSIBLE)
+    usable = series.valid & (np.hypot.reduce(values, axis=1) < _IMPOSSIBLE)
     return Series(series.times_s[usable], values[usable], usable[usable])
 
 

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from exogait_core.gait import Mode
 from exogait_core.rig import Segment
+from exogait_core.samples import STANDARD_GRAVITY_M_S2
 from exogait_estimators.imu_rules_detector import GYRO_Y
 from exogait_estimators.svm_lstm.features import Floats
 from exogait_estimators.svm_lstm.lstm import PHASES
@@ -35,12 +36,22 @@ _SPOILED_EVERY_S = 10.0
 _FAULT_SHOWS_S = 0.8
 _WRONG_MOUNTINGS_DEG = ((0, 0, 180), (0, 0, 90), (0, 0, -90), (180, 0, 0))
 _SEATED_THIGH_DEG = (55.0, 105.0)
-_SEATED_S = 3.0
+_STILL_S = 3.0
+_MOST_MOVEMENT_SHARE = 0.1
 
 _STANDING, _UNKNOWN = MODES.index(Mode.STANDING), MODES.index(Mode.UNKNOWN)
 
 
 def copies_of(
+    walks: Sequence[Walk], sensors: Sequence[Sensor], rate_hz: float, random: np.random.Generator
+) -> list[Walk]:
+    copies = [copy for walk in walks for copy in _copies_of_one(walk, sensors, rate_hz, random)]
+    if not any(_STANDING in walk.modes for walk in walks):  # or else standing would pass for some gait
+        copies += [_motionless(_altered(walk, random), rate_hz, random) for walk in walks]
+    return copies
+
+
+def _copies_of_one(
     walk: Walk, sensors: Sequence[Sensor], rate_hz: float, random: np.random.Generator
 ) -> list[Walk]:
     symmetric = all(sensor.opposite in sensors for sensor in sensors)
@@ -101,11 +112,23 @@ def _spoiled(walk: Walk, on_legs: list[int], rate_hz: float, random: np.random.G
 
 def _seated(walk: Walk, thighs: list[int], rate_hz: float, random: np.random.Generator) -> Walk:
     """The walk's standing, with the thighs raised as on a chair."""
-    piece = _piece(walk, np.flatnonzero(walk.modes == _STANDING)[: round(_SEATED_S * rate_hz)])
+    piece = _piece(walk, np.flatnonzero(walk.modes == _STANDING)[: round(_STILL_S * rate_hz)])
     piece.imu[:, thighs] = _turned(
         piece.imu[:, thighs], np.array([0, -random.uniform(*_SEATED_THIGH_DEG), 0])
     )
     return replace(piece, modes=np.full(len(piece.modes), _UNKNOWN))
+
+
+def _motionless(walk: Walk, rate_hz: float, random: np.random.Generator) -> Walk:
+    """A piece of the walk with nearly all of its movement taken out."""
+    piece = _piece(walk, np.arange(len(walk.modes))[: round(_STILL_S * rate_hz)])
+    at_rest = np.median(walk.imu, axis=0)
+    at_rest[:, :3] *= STANDARD_GRAVITY_M_S2 / np.linalg.norm(at_rest[:, :3], axis=1, keepdims=True).clip(
+        min=1
+    )
+    at_rest[:, 3:] = 0
+    imu = at_rest + (piece.imu - at_rest) * random.uniform(0, _MOST_MOVEMENT_SHARE)
+    return replace(piece, imu=imu, modes=np.full(len(imu), _UNKNOWN))
 
 
 def _piece(walk: Walk, ticks: Indices) -> Walk:

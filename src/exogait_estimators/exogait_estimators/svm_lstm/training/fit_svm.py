@@ -24,14 +24,14 @@ _SHRINK_MARGIN = 0.9
 _DIMENSIONS = 48
 _PROBE_UNITS = (128, 32)
 _PROBE_DROPOUT = 0.15
-_PROBE_EPOCHS = 5
+_PROBE_EPOCHS = 6
 _PROBE_BATCH = 512
 
 _NOVELTY_AXES = 48
 _NOVELTY_EXAMPLES = 30_000
 # The limit is this many times the distance that all but a few of the training data stay within.
 _NOVELTY_QUANTILE = 0.995
-_NOVELTY_HEADROOM = 1.5
+_NOVELTY_HEADROOM = 2.0
 _LEAST_VARIANCE = 0.01
 
 

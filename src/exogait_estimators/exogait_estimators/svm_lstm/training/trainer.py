@@ -26,11 +26,11 @@ from exogait_estimators.svm_lstm.training.walks import MODES, UNLABELLED, Indice
 
 # Gait has little above 15 Hz, and every tick costs a step.
 _USEFUL_RATE_HZ = 60.0
-_STATE_EXAMPLES = (25_000, 140_000)  # least and most
+_STATE_EXAMPLES = (25_000, 200_000)  # least and most
 # Nearly all phase errors are next to an event, so the LSTM sees only a share of the other ticks.
 _NEAR_EVENT_S = 0.03
 _MID_PHASE_SHARE = 0.3
-_SMOOTHING_S = 0.04
+_SMOOTHING_S = 0.03
 _PAPER_BATCH = 64
 _BATCH = 256  # learns as well in half the time
 # The SVM's share of a fit's time, for the progress bar.
@@ -45,12 +45,11 @@ class Trainer:
         self._rate_hz = options.rate_hz or _default_rate_hz(recordings, self._sensors, options.form)
         self._walks = [walk_of(recording, self._sensors, self._rate_hz) for recording in recordings]
         self.people = sorted({walk.person for walk in self._walks})
-        self._classes(self.people)
+        for left_out in ([], *self.groups()):
+            self._require_two_states([person for person in self.people if person not in left_out])
         random = np.random.default_rng(options.seed)
-        augmented = self._walks if options.form is Form.WINDOW else []
-        copies = [
-            copy for walk in augmented for copy in copies_of(walk, self._sensors, self._rate_hz, random)
-        ]
+        augment = options.form is Form.WINDOW
+        copies = copies_of(self._walks, self._sensors, self._rate_hz, random) if augment else []
         self._examples = Examples([*self._walks, *copies], options.form, self._sensors, self._rate_hz)
 
     def groups(self) -> list[list[str]]:
@@ -74,9 +73,7 @@ class Trainer:
         examples, options = self._examples, self._options
         people = [person for person in self.people if person not in left_out]
         seen = np.array([walk.person in people for walk in examples.walks])[examples.walk_numbers]
-        # Copies add the class unknown, but no other: a mirrored left turn does not vouch for right turns.
-        wanted = [MODES.index(mode) for mode in (Mode.UNKNOWN, *self._classes(people))]
-        usable = seen & np.isin(examples.modes, wanted)
+        usable = seen & (examples.modes != UNLABELLED)
         classes = tuple(MODES[index] for index in np.unique(examples.modes[usable]))
         recorded_ticks = int((usable & (examples.walk_numbers < len(self._walks))).sum())
         random = np.random.default_rng(options.seed)
@@ -119,7 +116,7 @@ class Trainer:
             chosen &= near_event | (random.random(len(chosen)) < _MID_PHASE_SHARE)
         return np.flatnonzero(chosen), np.maximum(examples.phases[chosen], 0)
 
-    def _classes(self, people: Collection[str]) -> tuple[Mode, ...]:
+    def _require_two_states(self, people: Collection[str]) -> None:
         found = {index for walk in self._walks if walk.person in people for index in np.unique(walk.modes)}
         classes = tuple(MODES[index] for index in sorted(found - {UNLABELLED}))
         if len(classes) < 2:
@@ -127,7 +124,6 @@ class Trainer:
                 f"labels: {', '.join(people)}: only {', '.join(classes) or 'no state'} is labelled; "
                 "training needs two states or more, in each fold too (see --folds)"
             )
-        return classes
 
     def _training_data(self, people: list[str]) -> TrainingData:
         walks = [walk for walk in self._walks if walk.person in people]
