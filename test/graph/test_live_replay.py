@@ -57,6 +57,16 @@ def test_the_demo_assists_a_simulated_walk_and_says_where_the_files_are(tmp_path
     assert_same_events(tmp_path, tmp_path / "again", FRAME_S)
 
 
+def test_a_demo_whose_supervisor_is_killed_shows_the_command_expiring(tmp_path):
+    arguments = ["demo", "--seconds", "9", "--fault", "kill_supervisor", "--out", tmp_path]
+    done = subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, timeout=200)
+
+    assert done.returncode == 0, done.stderr
+    assert "The exoskeleton was in its safe state" in done.stderr
+    last_second = rows_of(tmp_path / "timeline.csv")[-100:]
+    assert {(row["safety"], row["left_force_n"]) for row in last_second} == {("inhibited", "0.0000")}
+
+
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL], ids=["ctrl_c", "killed"])
 def test_an_interrupted_demo_leaves_a_whole_bag_and_no_process(tmp_path, probe, how):
     arguments = ["demo", "--seconds", "100", "--composed", "--out", str(tmp_path)]

@@ -52,6 +52,7 @@ def rehearse(
     from exogait_recording.bag_results import write_results_from_bag
 
     with private_domain() as environment:
+        environment.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "  {name}: {message}")
         domain = environment["ROS_DOMAIN_ID"]
         names = ", ".join(node.name for node in nodes)
         print(f"Starting {names} in /{namespace}, ROS domain {domain}. Ctrl-C stops early.", flush=True)

@@ -94,7 +94,9 @@ class GraphNode(Node):
         self.create_service(Trigger, name, answer)
 
     def ros_time_s(self) -> float:
-        return self.get_clock().now().nanoseconds / 1e9
+        """The ROS clock. Unless simulated it is the system's, which is much cheaper to read directly."""
+        clock = self.get_clock()
+        return clock.now().nanoseconds / 1e9 if clock.ros_time_is_active else time.time()
 
     def why_silent(self, topic: str) -> str:
         """Why nothing may have arrived on a topic that this node listens to."""

@@ -1,66 +1,71 @@
 """Makes the result files of a live run from its bag, so that they show what went over the wire."""
 
-from itertools import islice
+import math
 from pathlib import Path
+from typing import Any
 
 from exogait_core import topics
-from exogait_core.assistance import Command, Safety
-from exogait_core.gait import GaitState
+from exogait_core.assistance import Command, Safety, SafetyState
 from exogait_core.pipeline_messages import decode_command, decode_gait, decode_safety
+from exogait_core.samples import Frame
 from exogait_core.sensor_messages import SENSOR_TYPES
 from exogait_core.stamps import recording_origin_s, stamp_seconds
 from exogait_recording.bag_reader import read_messages
 from exogait_recording.results import ResultWriter
 
-# Every stream's first sample is among these.
-_OPENING_MESSAGES = 5000
-
 
 def write_results_from_bag(bag: Path, folder: Path) -> list[str]:
     """Returns the summary."""
-    answers: dict[int, Command] = {}
-    watchdog_commands: list[Command] = []
-    for *_, message in read_messages(bag, {f"/{topics.COMMAND}"}):
-        command = decode_command(message)
-        if command.frame_sequence:
-            answers[command.frame_sequence] = command
-        else:
-            watchdog_commands.append(command)
-    watchdog_commands.reverse()
-
-    def answer_to(gait: GaitState, before: Command) -> Command:
-        unanswered = Command(gait.frame.time_s, 0, 0.0, before.safety, step_count=before.step_count)
-        while watchdog_commands and watchdog_commands[-1].time_s <= gait.frame.time_s:
-            unanswered = watchdog_commands.pop()
-        return answers.get(gait.frame.sequence, unanswered)
-
-    first_s, end_s = _first_sample_s(bag), _last_sample_s(bag)
-    with ResultWriter(folder, recording_origin_s(first_s)) as results:
-        command = Command(0.0, 0, 0.0, Safety.DISARMED)
-        for topic, *_, message in read_messages(bag, {f"/{topics.GAIT}", f"/{topics.SAFETY}"}):
-            if topic == f"/{topics.SAFETY}":
-                if (state := decode_safety(message)).time_s <= end_s:
-                    results.add_safety(state)
-            elif first_s <= (gait := decode_gait(message)).frame.time_s <= end_s:
-                command = answer_to(gait, command)
-                results.add(gait, command)
+    run = _Run(bag)
+    origin_s = recording_origin_s(run.first_s) if math.isfinite(run.first_s) else 0.0
+    with ResultWriter(folder, origin_s) as results:
+        for *_, message in read_messages(bag, {f"/{topics.GAIT}"}):
+            gait = decode_gait(message)
+            if run.first_s <= gait.frame.time_s <= run.last_s:
+                results.add(gait, run.command_at(gait.frame))
+        for state in run.safety_states:
+            if state.time_s <= run.last_s:
+                results.add_safety(state)
         return results.summary()
 
 
-def _first_sample_s(bag: Path) -> float:
-    """As a reader of the bag finds it, so that replaying the bag gives the same times."""
-    stamps_s = [
-        stamp_seconds(message.header.stamp) + min(getattr(message, "offsets_s", ()), default=0.0)
-        for _, type_name, _, message in islice(read_messages(bag), _OPENING_MESSAGES)
-        if type_name in SENSOR_TYPES.values()
-    ]
-    return float(min(stamps_s, default=0.0))
+class _Run:
+    """All but the gait states. What follows the last sample only tells that the source has ended."""
 
+    def __init__(self, bag: Path) -> None:
+        self.first_s, self.last_s = math.inf, -math.inf
+        self.safety_states: list[SafetyState] = []
+        self._answers: dict[int, Command] = {}
+        self._watchdog_commands: list[Command] = []
+        self._in_force = Command(-math.inf, 0, 0.0, Safety.DISARMED)
+        for topic, type_name, _, message in read_messages(bag):
+            self._take(topic.lstrip("/"), type_name, message)
+        self._watchdog_commands.reverse()
 
-def _last_sample_s(bag: Path) -> float:
-    """Later frames only tell that the source has ended."""
-    end_s = 0.0
-    for *_, frame in read_messages(bag, {f"/{topics.FRAME}"}):
-        if frame.new_counts.any():
-            end_s = stamp_seconds(frame.header.stamp)
-    return end_s
+    def _take(self, topic: str, type_name: str, message: Any) -> None:
+        if type_name in SENSOR_TYPES.values():
+            time_s = stamp_seconds(message.header.stamp)
+            self.first_s = min(
+                self.first_s, time_s + float(min(getattr(message, "offsets_s", ()), default=0))
+            )
+            self.last_s = max(self.last_s, time_s)
+        elif topic == topics.FRAME and message.new_counts.any():  # late samples come in a later frame
+            self.last_s = max(self.last_s, stamp_seconds(message.header.stamp))
+        elif topic == topics.SAFETY:
+            self.safety_states.append(decode_safety(message))
+        elif topic == topics.COMMAND:
+            command = decode_command(message)
+            if command.frame_sequence:
+                self._answers[command.frame_sequence] = command
+            else:
+                self._watchdog_commands.append(command)
+
+    def command_at(self, frame: Frame) -> Command:
+        """Its answer, or else what a drive was obeying then. Ask for frames in their order."""
+        while self._watchdog_commands and self._watchdog_commands[-1].time_s <= frame.time_s:
+            self._in_force = self._watchdog_commands.pop()
+        command = self._in_force = self._answers.get(frame.sequence, self._in_force)
+        if frame.time_s - command.time_s <= command.valid_for_s:
+            return command
+        safety = Safety.INHIBITED if command.safety is Safety.ACTIVE else command.safety
+        return Command(frame.time_s, 0, 0.0, safety, step_count=command.step_count)

@@ -24,16 +24,26 @@ class DemoFault:
         self._name, self._fault = name, FAULTS[name]
         self._rig, self._folder, self._earliest_s = rig, folder, earliest_s
         self._injector: SensorFaultInjector | None = None
-        self._began = False
+        self._began_s: float | None = None
+        self._caught = False
         if isinstance(self._fault, SensorFault):
             SensorFaultInjector(self._fault, rig, earliest_s)
 
     def advance(self, time_s: float, exoskeleton: ExoskeletonState | None) -> str | None:
-        """A line for the log when the failure begins."""
-        working = exoskeleton is not None and not exoskeleton.in_safe_state
-        if self._began or time_s < self._earliest_s + (0.0 if working else _PATIENCE_S):
+        """A line for the log when the failure begins, and another once the exoskeleton is safe."""
+        safe = exoskeleton is None or exoskeleton.in_safe_state
+        if self._began_s is None:
+            return (
+                self._begin(time_s) if time_s >= self._earliest_s + (_PATIENCE_S if safe else 0.0) else None
+            )
+        if self._caught or not safe or exoskeleton is None:
             return None
-        self._began = True
+        self._caught = True
+        why = "its last command expired" if exoskeleton.command_expired else "the supervisor told it to"
+        return f"The exoskeleton was in its safe state within {time_s - self._began_s:.2f} s: {why}"
+
+    def _begin(self, time_s: float) -> str:
+        self._began_s = time_s
         if isinstance(self._fault, SensorFault):
             self._injector = SensorFaultInjector(self._fault, self._rig, time_s)
         else:

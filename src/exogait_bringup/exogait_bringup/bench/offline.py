@@ -9,6 +9,7 @@ from exogait_bringup.offline_replay import replay_offline
 from exogait_bringup.pipeline import Pipeline
 from exogait_core.profile import DEFAULT_PROFILE, load_profile
 from exogait_core.rig import Rig
+from exogait_core.samples import LEGS
 from exogait_estimators.fuzzy.oracle import OracleRules
 from exogait_estimators.fuzzy.rules import INPUTS, FuzzySettings, Rules
 from exogait_estimators.registry import create_estimator
@@ -31,7 +32,7 @@ def replay_times_real_time(rig: Rig, seconds: float) -> float:
 
 
 def fuzzy_step(rig: Rig, seconds: float) -> dict[str, float]:
-    """The whole estimator, for both feet, against scikit-fuzzy on the rules of one foot."""
+    """The whole estimator against scikit-fuzzy on the rules alone. A step grades both legs."""
     step_s = _mean_step_s("fuzzy", rig, seconds)
     rng = random.Random(0)
     inputs = [
@@ -42,7 +43,7 @@ def fuzzy_step(rig: Rig, seconds: float) -> dict[str, float]:
         started_s = time.perf_counter()
         for shares in inputs:
             rules.grades(shares)
-        costs_s.append((time.perf_counter() - started_s) / len(inputs))
+        costs_s.append(len(LEGS) * (time.perf_counter() - started_s) / len(inputs))
     return {
         "step_ms": round(step_s * 1e3, 4),
         "rules_ms": round(costs_s[0] * 1e3, 4),
