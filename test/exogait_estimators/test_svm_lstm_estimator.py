@@ -12,13 +12,24 @@ from exogait_core.mounting import Mounting
 from exogait_core.profile import load_profile
 from exogait_estimators.svm_lstm.legs import Legs
 from exogait_estimators.svm_lstm.resampler import Resampler, resample, usable_part
+from exogait_estimators.svm_lstm.sensors import Sensor
 from exogait_estimators.svm_lstm.svm import ModeFilter, tree_splits
 from exogait_recording.readers import read_recording
 from exogait_sim.gaits import MOTION_STATES, Activity
 from exogait_sim.simulate import simulate
 from exogait_sync.offline import frames_of
 from support.data import DATA, needs_data
-from support.imu_walks import THIGHS, changed, cut, events_of, imu_rig, level_walk, states_of, timing_errors_s
+from support.imu_walks import (
+    FEET,
+    THIGHS,
+    changed,
+    cut,
+    events_of,
+    imu_rig,
+    level_walk,
+    states_of,
+    timing_errors_s,
+)
 
 THIGH_STREAMS = [f"{thigh}_imu" for thigh in THIGHS]
 
@@ -100,6 +111,12 @@ def test_long_sitting_never_becomes_standing():
     standing = simulate(imu_rig(rate_hz=30), script=[Activity(Mode.STANDING, 15)])
     sitting = changed(standing, turned_by((0, -85, 0)), THIGH_STREAMS)
     assert share_of(Mode.UNKNOWN, states_of("svm_lstm", sitting), 0.1) == 1
+
+
+@pytest.mark.parametrize("sensors", [[Sensor.WAIST], [*FEET, Sensor.WAIST]], ids=["gatech", "voisard"])
+def test_a_model_that_has_never_seen_standing_calls_it_unknown(sensors):
+    standing = simulate(imu_rig(sensors), script=[Activity(Mode.STANDING, 2)])
+    assert share_of(Mode.UNKNOWN, states_of("svm_lstm", standing), 0.1) == 1
 
 
 def test_a_silent_sensor_gives_unknown_until_it_is_back(walk):

@@ -1,5 +1,6 @@
 """The svm_lstm estimator: the motion state, and both legs' events and phases, from a trained model."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,12 +8,14 @@ import numpy as np
 
 from exogait_core.errors import InputError
 from exogait_core.gait import GaitEvent, GaitState, LegState, Mode, Phase
-from exogait_core.rig import Rig, Stream
+from exogait_core.rig import Rig, Segment, Stream
 from exogait_core.samples import Frame
 from exogait_core.settings import load_settings, setting
 from exogait_estimators.cycle import CycleTracker
+from exogait_estimators.imu_rules_detector import GYRO_Y
 from exogait_estimators.svm_lstm.catalogue import find_model
 from exogait_estimators.svm_lstm.features import Floats, Form, Leveller
+from exogait_estimators.svm_lstm.heel_rise import HeelRise
 from exogait_estimators.svm_lstm.legs import Legs
 from exogait_estimators.svm_lstm.lstm import SEQUENCE_TICKS
 from exogait_estimators.svm_lstm.model import Header, load_model
@@ -24,6 +27,9 @@ from exogait_estimators.svm_lstm.svm import ModeFilter
 _LEAST_RATE_SHARE = 0.4
 # The SVM's margin from which a mode is fully trusted; the legs' confidence halves toward a toss-up.
 _CLEAR_MARGIN = 1.0
+# Some faults look strange in only part of each stride, so what follows strange input is not trusted either.
+_WARY_S = 1.5
+_WARY_TRUST = 0.25
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,8 @@ class SvmLstmEstimator:
         self._history: Floats | None = None
         self._modes = ModeFilter(header.classes, header.smoothing_s, header.rate_hz)
         self._mode, self._margin = Mode.UNKNOWN, 0.0
+        self._wary_until_s = -math.inf
+        self._feet = {row: HeelRise() for row, s in enumerate(header.sensors) if s.segment is Segment.FOOT}
         self._legs = Legs(header.hip_max)
         self._cycles.reset()
 
@@ -68,6 +76,7 @@ class SvmLstmEstimator:
                 continue
             history = self._remember(imu)
             self._classify(history)
+            self._watch(tick_s, imu)
             if self._model.lstm is None:
                 continue
             probabilities = self._model.lstm.probabilities(history[:, -SEQUENCE_TICKS:])[0].tolist()
@@ -76,6 +85,8 @@ class SvmLstmEstimator:
                 events += [GaitEvent(min(at_s, frame.time_s), frame.time_s, s, k) for s, k, at_s in found]
         mode = self._mode if usable else Mode.UNKNOWN
         trust = (1 + min(1.0, self._margin / _CLEAR_MARGIN)) / 2
+        if frame.time_s < self._wary_until_s:
+            trust = _WARY_TRUST
         left, right = (
             LegState(leg.phase, leg.confidence * trust)
             if mode is not Mode.UNKNOWN and leg.phase is not Phase.UNKNOWN
@@ -85,6 +96,12 @@ class SvmLstmEstimator:
         state = self._cycles.step(frame, events, left, right)
         state.mode = mode
         return state
+
+    def _watch(self, tick_s: float, imu: Floats) -> None:
+        for row, foot in self._feet.items():
+            foot.update(tick_s, float(imu[row, GYRO_Y]))
+        if self._mode is Mode.UNKNOWN or any(foot.is_reversed for foot in self._feet.values()):
+            self._wary_until_s = tick_s + _WARY_S
 
     def _remember(self, imu: Floats) -> Floats:
         """The latest ticks as (1, ticks, channels). Before the first one, it is as if it had always been."""
