@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -24,7 +25,7 @@ ADDRESSES = {"suit": "192.0.2.1", "desk": "192.0.2.2"}
 
 
 def ip(*arguments):
-    subprocess.run(["ip", *arguments], check=True, capture_output=True, timeout=20)
+    return subprocess.run(["ip", *arguments], check=True, capture_output=True, timeout=20).stdout
 
 
 @pytest.fixture
@@ -56,6 +57,9 @@ def computers():
             ip("-n", name, "address", "add", f"{ADDRESSES[role]}/24", "dev", "cable")
             ip("-n", name, "link", "set", "cable", "up")
             ip("-n", name, "link", "set", "lo", "up")
+        # Fast DDS uses only the links that have a carrier when it starts, and that takes up to a second.
+        while not all(b"state UP" in ip("-n", name, "link", "show", "cable") for name in names.values()):
+            time.sleep(0.1)
         yield names
 
 
