@@ -20,7 +20,9 @@ from exogait_core.rig import Rig, rig_to_text
 _RELAYS = 5
 _RELAY_WARM_UP_S = 1.0
 # Long enough for the wearer to be walking and assisted, so that every stage does its full work.
-_GRAPH_WARM_UP_S = 8.0
+_GRAPH_WARM_UP_S = 7.0
+# Separate devices do not send in the same instant.
+_SPACING_S = 0.001
 _START_ALLOWANCE_S = 120.0
 _SAMPLE_PERIOD_S = 0.25
 _PACKAGE = "exogait_bringup"
@@ -47,17 +49,21 @@ class Measurement:
         self._add_round(relays, {"relays": _RELAYS, "warm_up_s": _RELAY_WARM_UP_S}, seconds)
 
     def add_graph_round(
-        self, rig: Rig, seconds: float, *, composed: bool = False, estimator: str = ""
+        self, rig: Rig, seconds: float, *, composed: bool = False, burst: bool = False
     ) -> None:
+        """With `burst`, the samples of a frame are sent at once, as one driver of many sensors does."""
         with tempfile.NamedTemporaryFile("w", suffix=".yaml", encoding="utf-8") as file:
             print(rig_to_text(rig), file=file, flush=True)
             settings = {
                 "rig": file.name,
-                "estimator": estimator,
                 "start_armed": True,
                 "allow_ros2_control": False,
             }
-            probe = {"rig": file.name, "warm_up_s": _GRAPH_WARM_UP_S}
+            probe = {
+                "rig": file.name,
+                "warm_up_s": _GRAPH_WARM_UP_S,
+                "spacing_s": 0.0 if burst else _SPACING_S,
+            }
             self._add_round(stage_nodes(settings, composed=composed), probe, seconds)
 
     def summary(self) -> dict[str, Any]:

@@ -23,7 +23,7 @@ from exogait_sim.walker import demo_walker
 
 RELAY_RATE_HZ = 200.0
 
-_LAST_ANSWER_PATIENCE_S = 0.05
+_LAST_ANSWER_PATIENCE_S = 1.0
 
 
 class ProbeNode(GraphNode):
@@ -32,12 +32,14 @@ class ProbeNode(GraphNode):
         relays = self.parameter("relays", 0, "The length of the relay chain to feed. 0: feed a rig's topics.")
         self._warm_up_s = self.parameter("warm_up_s", 1.0, "How long after the first answer timing begins.")
         self._seconds = self.parameter("seconds", 5.0, "How long to measure.")
+        self._spacing_s = self.parameter("spacing_s", 0.0, "The time between the messages of one frame.")
         self._result = Path(self.parameter("result", "", "The JSON file to write."))
         self._source = _RelaySource(self) if relays else _SensorSource(self)
         self.listen(
             *((PointStamped, f"hop_{relays}") if relays else (Command, topics.COMMAND)), self._on_answer
         )
-        self._zero_s = time.monotonic()
+        self._zero_s = self._due_s = time.monotonic()
+        self._unsent: list[tuple[Any, Any]] = []
         self._tick = 0
         self._from_s = math.inf
         self._awaited: dict[tuple[int, int], float] = {}
@@ -45,20 +47,26 @@ class ProbeNode(GraphNode):
         self._answers: Counter[str] = Counter()
 
     def wake_at_s(self) -> float:
-        return self._zero_s + self._tick / self._source.rate_hz
+        return self._due_s
 
     def after_wake(self, now_s: float) -> None:
-        if now_s < self.wake_at_s():
-            return
-        self._tick += 1
-        *others, (publisher, completing) = self._source.messages(self._tick)
-        for other_publisher, message in others:
-            other_publisher.publish(message)
+        while self._due_s <= now_s and not self.finished:
+            if not self._unsent:
+                self._tick += 1
+                self._unsent = self._source.messages(self._tick)
+            publisher, message = self._unsent.pop(0)
+            if self._unsent:
+                self._due_s += self._spacing_s
+            else:
+                self._due_s = self._zero_s + self._tick / self._source.rate_hz
+                self._complete_frame(now_s)
+            publisher.publish(message)
+
+    def _complete_frame(self, now_s: float) -> None:
         end_s = self._from_s + self._seconds
         if self._from_s <= now_s < end_s:
             self._awaited[split_stamp(self._tick / self._source.rate_hz)] = time.monotonic()
-        publisher.publish(completing)
-        if now_s > end_s + _LAST_ANSWER_PATIENCE_S and (not self._awaited or now_s > end_s + 1):
+        elif now_s >= end_s and (not self._awaited or now_s > end_s + _LAST_ANSWER_PATIENCE_S):
             self._finish()
 
     def _on_answer(self, message: Any) -> None:

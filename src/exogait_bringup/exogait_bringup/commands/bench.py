@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import platform
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ _OFFLINE_FACTOR = 10
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"the folder for {BENCH_FILE}")
     parser.add_argument(
-        "--seconds", type=float, default=6.0, help="timed in each round (default: %(default)g)"
+        "--seconds", type=float, default=5.0, help="timed in each round (default: %(default)g)"
     )
     parser.add_argument(
         "--rounds", type=int, default=3, help="turns of each arrangement (default: %(default)d)"
@@ -45,9 +46,14 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.rounds < 1:
         raise InputError(f"--rounds: must be 1 or more, not {arguments.rounds}")
     prepare_output_folder(arguments.out, [BENCH_FILE])
-    results = _measure_live(seconds, arguments.rounds, soak_s)
+    results = _measure_live(seconds, arguments.rounds)
     _print_table(results)
     results |= _measure_offline(min(seconds * _OFFLINE_FACTOR, 600.0))
+    if soak_s:
+        print(f"Soak of {soak_s / 60:g} minutes", flush=True)
+        soak = Measurement()
+        soak.add_graph_round(rigs.six_streams(), soak_s)
+        results["soak"] = soak.summary()
     targets = judge(results)
     for target in targets:
         bound = f"<= {target['at_most']}" if "at_most" in target else f">= {target['at_least']}"
@@ -66,20 +72,19 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _measure_live(seconds: float, rounds: int, soak_s: float | None) -> dict[str, Any]:
-    names = ["relay", "separate", "composed", "five_imus", "ferroelectrets", *(["soak"] if soak_s else [])]
-    measured = {name: Measurement() for name in names}
+def _measure_live(seconds: float, rounds: int) -> dict[str, Any]:
+    measured: dict[str, Measurement] = defaultdict(Measurement)
+    six = rigs.six_streams()
     for number in range(1, rounds + 1):  # in turns, so that a busy spell hits all three alike
         print(f"Round {number} of {rounds}: relay, separate, composed", flush=True)
         measured["relay"].add_relay_round(seconds)
-        measured["separate"].add_graph_round(rigs.six_streams(), seconds)
-        measured["composed"].add_graph_round(rigs.six_streams(), seconds, composed=True)
-    print("Five IMUs at 200 Hz, then two ferroelectrets at 500 Hz", flush=True)
-    measured["five_imus"].add_graph_round(rigs.without_devices("exosuit"), seconds, estimator="svm_lstm")
-    measured["ferroelectrets"].add_graph_round(rigs.without_devices("ferroelectret"), seconds)
-    if soak_s:
-        print(f"Soak of {soak_s / 60:g} minutes", flush=True)
-        measured["soak"].add_graph_round(rigs.six_streams(), soak_s)
+        measured["separate"].add_graph_round(six, seconds)
+        measured["composed"].add_graph_round(six, seconds, composed=True)
+    print("Bursts: the same six streams, five IMUs at 200 Hz, two ferroelectrets at 500 Hz", flush=True)
+    measured["separate_burst"].add_graph_round(six, seconds, burst=True)
+    measured["composed_burst"].add_graph_round(six, seconds, composed=True, burst=True)
+    measured["five_imus"].add_graph_round(rigs.without_devices("exosuit"), seconds, burst=True)
+    measured["ferroelectrets"].add_graph_round(rigs.without_devices("ferroelectret"), seconds, burst=True)
     return {name: measurement.summary() for name, measurement in measured.items()}
 
 
