@@ -36,6 +36,13 @@ def test_gaitpdb_gives_newtons_totals_and_the_person(tmp_path):
     np.testing.assert_allclose(totals, recording.extras["right_force_n"].values[:, 0])
 
 
+def test_a_hugadb_unit_that_reads_all_zeros_has_lost_that_sample(tmp_path):
+    rows = hugadb_rows(20)
+    rows[-1][:6] = ["0"] * 6
+    recording = read_recording(write_rows(tmp_path / "walk.txt", rows))
+    assert [int((~series.valid).sum()) for series in recording.series.values()].count(1) == 1
+
+
 def test_hugadb_is_in_body_axes_and_only_amplified_gyros_are_corrected(tmp_path):
     path = write_rows(tmp_path / "HuGaDB_v2_various_07_03.txt", hugadb_rows(120, (1, 1, 10, 1, 1, 1)))
     recording = read_recording(path)

@@ -68,6 +68,7 @@ def read(table: Table) -> Recording:
     for unit, (side, segment, mounting_rpy_deg) in _UNITS.items():
         counts = rows[:, [header.keys.index(name) for name in _names(unit)]]
         counts[~(np.abs(counts) <= _RAIL_COUNTS + 1).all(axis=1)] = np.nan
+        counts[~counts.any(axis=1)] = np.nan  # a unit that dropped out reads all zeros, gravity too
         rad_s_a_count = _RAD_S_A_COUNT
         if gyro_is_amplified(counts):
             rad_s_a_count /= _FAULTY_GAIN
