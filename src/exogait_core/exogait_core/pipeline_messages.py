@@ -1,5 +1,6 @@
 """Converts between the stages' values and their messages, for rclpy and for bags alike."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from exogait_core.assistance import AssistRequest, Command, ExoskeletonState, Posture, Safety, SafetyState
@@ -9,9 +10,26 @@ from exogait_core.sensor_messages import MessageTypes
 from exogait_core.stamps import stamp_seconds
 
 # A constant's value in a message is its member's position here.
-_STATUSES, _SIDES, _PHASES, _MODES = tuple(StreamStatus), tuple(Side), tuple(Phase), tuple(Mode)
-_KINDS, _SAFETIES, _POSTURES = tuple(EventKind), tuple(Safety), tuple(Posture)
-_STEPS = (None, Side.LEFT, Side.RIGHT)
+_STATUSES, SIDES, PHASES, MODES = tuple(StreamStatus), tuple(Side), tuple(Phase), tuple(Mode)
+KINDS, _SAFETIES, _POSTURES = tuple(EventKind), tuple(Safety), tuple(Posture)
+STEPS = (None, Side.LEFT, Side.RIGHT)
+
+
+def frame_columns(
+    readings: list[Reading],
+) -> tuple[list[int], list[float], list[int], list[int], list[float]]:
+    """The arrays of a Frame message, from `status` to `rows`."""
+    rows: list[float] = []
+    for reading in readings:
+        for sample in reading.new or ((reading.latest,) if reading.latest else ()):
+            rows += (sample.time_s, sample.valid, *sample.values)
+    return (
+        [_STATUSES.index(reading.status) for reading in readings],
+        [reading.age_s for reading in readings],
+        [len(reading.new) for reading in readings],
+        [len(reading.latest.values) if reading.latest else 0 for reading in readings],
+        rows,
+    )
 
 
 class PipelineEncoder:
@@ -22,11 +40,7 @@ class PipelineEncoder:
         return self._types.named(f"exogait_msgs/msg/{name}")(**fields)
 
     def frame(self, frame: Frame) -> Any:
-        readings = frame.readings.values()
-        rows: list[float] = []
-        for reading in readings:
-            for sample in reading.new or ((reading.latest,) if reading.latest else ()):
-                rows += (sample.time_s, sample.valid, *sample.values)
+        status, ages_s, new_counts, widths, rows = frame_columns(list(frame.readings.values()))
         array = self._types.array
         return self._message(
             "Frame",
@@ -34,28 +48,27 @@ class PipelineEncoder:
             sequence=frame.sequence,
             epoch=frame.epoch,
             streams=list(frame.readings),
-            status=array("B", [_STATUSES.index(reading.status) for reading in readings]),
-            age_s=array("d", [reading.age_s for reading in readings]),
-            new_counts=array("H", [len(reading.new) for reading in readings]),
-            widths=array("H", [len(reading.latest.values) if reading.latest else 0 for reading in readings]),
+            status=array("B", status),
+            age_s=array("d", ages_s),
+            new_counts=array("H", new_counts),
+            widths=array("H", widths),
             rows=array("d", rows),
         )
 
-    def gait(self, gait: GaitState, frame_message: Any = None) -> Any:
-        """`frame_message` spares encoding a frame again that arrived as a message."""
+    def gait(self, gait: GaitState) -> Any:
         return self._message(
             "GaitState",
-            frame=frame_message or self.frame(gait.frame),
+            frame=self.frame(gait.frame),
             left=self._leg(gait.left),
             right=self._leg(gait.right),
-            mode=_MODES.index(gait.mode),
+            mode=MODES.index(gait.mode),
             events=[self._event(event) for event in gait.events],
         )
 
     def _leg(self, leg: LegState) -> Any:
         return self._message(
             "LegState",
-            phase=_PHASES.index(leg.phase),
+            phase=PHASES.index(leg.phase),
             confidence=float(leg.confidence),
             cycle=float(leg.cycle),
             stride_s=float(leg.stride_s),
@@ -71,17 +84,17 @@ class PipelineEncoder:
             "GaitEvent",
             time_s=float(event.time_s),
             detected_s=float(event.detected_s),
-            side=_SIDES.index(event.side),
-            kind=_KINDS.index(event.kind),
+            side=SIDES.index(event.side),
+            kind=KINDS.index(event.kind),
         )
 
-    def request(self, request: AssistRequest, gait_message: Any = None) -> Any:
+    def request(self, request: AssistRequest) -> Any:
         return self._message(
             "AssistRequest",
-            gait=gait_message or self.gait(request.gait),
+            gait=self.gait(request.gait),
             left_assist=float(request.left_assist),
             right_assist=float(request.right_assist),
-            step=_STEPS.index(request.step),
+            step=STEPS.index(request.step),
             support_multiplier=float(request.support_multiplier),
             speed_scale=float(request.speed_scale),
         )
@@ -125,7 +138,7 @@ def _actuation_fields(source: Command | ExoskeletonState) -> dict[str, Any]:
     return {
         "left_force_n": float(source.left_force_n),
         "right_force_n": float(source.right_force_n),
-        "step": _STEPS.index(source.step),
+        "step": STEPS.index(source.step),
         "step_count": source.step_count,
         "support_multiplier": float(source.support_multiplier),
         "speed_scale": float(source.speed_scale),
@@ -134,7 +147,7 @@ def _actuation_fields(source: Command | ExoskeletonState) -> dict[str, Any]:
 
 def _actuation_values(message: Any) -> dict[str, Any]:
     names = ("left_force_n", "right_force_n", "step_count", "support_multiplier", "speed_scale")
-    return {name: getattr(message, name) for name in names} | {"step": _STEPS[message.step]}
+    return {name: getattr(message, name) for name in names} | {"step": STEPS[message.step]}
 
 
 # The decoders raise IndexError or ValueError on a message that breaks its definition.
@@ -142,33 +155,40 @@ MALFORMED = (IndexError, ValueError)
 
 
 def decode_frame(message: Any) -> Frame:
-    rows = message.rows.tolist()
-    columns = (message.status, message.age_s, message.new_counts, message.widths)
+    columns = [
+        column.tolist() for column in (message.status, message.age_s, message.new_counts, message.widths)
+    ]
+    readings = readings_from(message.streams, columns, tuple(message.rows.tolist()))
+    return Frame(stamp_seconds(message.header.stamp), readings, message.sequence, message.epoch)
+
+
+def readings_from(
+    names: Sequence[str], columns: Sequence[Sequence[Any]], rows: tuple[float, ...]
+) -> dict[str, Reading]:
+    """The inverse of `frame_columns`."""
     readings = {}
     at = 0
-    for name, status, age_s, count, width in zip(
-        message.streams, *(c.tolist() for c in columns), strict=True
-    ):
+    for name, status, age_s, count, width in zip(names, *columns, strict=True):
         samples = []
         for _ in range(max(1, count) if width else 0):
-            samples.append(Sample(rows[at], tuple(rows[at + 2 : at + 2 + width]), rows[at + 1] == 1.0))
+            samples.append(Sample(rows[at], rows[at + 2 : at + 2 + width], rows[at + 1] == 1.0))
             at += 2 + width
         new = tuple(samples) if count else ()
         readings[name] = Reading(_STATUSES[status], age_s, samples[-1] if samples else None, new)
     if at != len(rows):
         raise ValueError(f"a frame has {len(rows)} values in its rows, where its counts give {at}")
-    return Frame(stamp_seconds(message.header.stamp), readings, message.sequence, message.epoch)
+    return readings
 
 
 def decode_gait(message: Any) -> GaitState:
-    events = [GaitEvent(e.time_s, e.detected_s, _SIDES[e.side], _KINDS[e.kind]) for e in message.events]
+    events = [GaitEvent(e.time_s, e.detected_s, SIDES[e.side], KINDS[e.kind]) for e in message.events]
     legs = _decode_leg(message.left), _decode_leg(message.right)
-    return GaitState(decode_frame(message.frame), *legs, _MODES[message.mode], tuple(events))
+    return GaitState(decode_frame(message.frame), *legs, MODES[message.mode], tuple(events))
 
 
 def _decode_leg(message: Any) -> LegState:
     return LegState(
-        _PHASES[message.phase],
+        PHASES[message.phase],
         message.confidence,
         message.cycle,
         message.stride_s,
@@ -185,7 +205,7 @@ def decode_request(message: Any) -> AssistRequest:
         decode_gait(message.gait),
         message.left_assist,
         message.right_assist,
-        _STEPS[message.step],
+        STEPS[message.step],
         message.support_multiplier,
         message.speed_scale,
     )

@@ -1,21 +1,15 @@
 """The estimator node: frames in, gait states out."""
 
 from pathlib import Path
-from typing import Any
 
-from exogait_msgs.msg import Frame as FrameMessage
-from exogait_msgs.msg import GaitState as GaitMessage
-
-from exogait_core import topics
-from exogait_core.pipeline_messages import decode_frame
 from exogait_core.samples import Frame
 from exogait_core.stages import EpochWatch
 from exogait_estimators.registry import create_estimator
 from exogait_node.diagnostics import Level, Status
 from exogait_node.graph_node import GraphNode
-from exogait_node.messages import ENCODER
 from exogait_node.outlet import Outlet, receive
 from exogait_node.runner import run_nodes
+from exogait_node.stage_wire import StageWire
 
 
 class EstimatorNode(GraphNode):
@@ -28,10 +22,11 @@ class EstimatorNode(GraphNode):
         self._stream_names = rig.streams.keys()
         self._epochs = EpochWatch()
         self._sequence = self._frames = self._lost = self._foreign = 0
-        self.outlet = Outlet(self, GaitMessage, topics.GAIT, ENCODER.gait)
-        receive(self, upstream, FrameMessage, topics.FRAME, decode_frame, self._on_frame)
+        wire = StageWire(rig.streams)
+        self.outlet = Outlet(self, wire.gait)
+        receive(self, upstream, wire.frame, self._on_frame)
 
-    def _on_frame(self, frame: Frame, message: Any) -> None:
+    def _on_frame(self, frame: Frame, received: bytes | None) -> None:
         if frame.readings.keys() != self._stream_names:
             self._foreign += 1
             return
@@ -41,7 +36,7 @@ class EstimatorNode(GraphNode):
         self._frames += 1
         if self._epochs.jumped(frame):
             self._estimator.reset()
-        self.outlet.send(self._estimator.step(frame), message)
+        self.outlet.send(self._estimator.step(frame), received)
 
     def diagnose(self, now_s: float) -> list[Status]:
         values: dict[str, object] = {"frames": self._frames, "lost frames": self._lost}

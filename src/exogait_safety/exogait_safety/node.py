@@ -3,22 +3,20 @@
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
-from exogait_msgs.msg import AssistRequest as RequestMessage
 from exogait_msgs.msg import Command as CommandMessage
 from exogait_msgs.msg import SafetyState as SafetyMessage
 from std_msgs.msg import Bool, Float64MultiArray
 
 from exogait_core import topics
 from exogait_core.assistance import AssistRequest, Command, Safety
-from exogait_core.pipeline_messages import decode_request
 from exogait_node import qos
 from exogait_node.diagnostics import Level, Status
 from exogait_node.graph_node import GraphNode
 from exogait_node.messages import ENCODER
 from exogait_node.outlet import Outlet, receive
 from exogait_node.runner import run_nodes
+from exogait_node.stage_wire import StageWire
 from exogait_node.tuning import expose_settings, profile_parameter
 from exogait_safety.joint_commands import joint_values
 from exogait_safety.supervisor import Supervisor
@@ -49,7 +47,7 @@ class SupervisorNode(GraphNode):
         # Best effort hears any publisher. The others lose nothing, and hear a press from before the start.
         for quality in (qos.SUBSCRIBER, qos.PUBLISHER, qos.LATCHED):
             self.listen(Bool, topics.EMERGENCY_STOP, self._on_emergency_stop, quality)
-        receive(self, upstream, RequestMessage, topics.REQUEST, decode_request, self._on_request)
+        receive(self, upstream, StageWire(rig.streams).request, self._on_request)
         self.serve_trigger(topics.ARM, partial(self._operate, supervisor.arm))
         self.serve_trigger(topics.DISARM, partial(self._operate, supervisor.disarm))
         self.serve_trigger(topics.STOP, partial(self._operate, supervisor.stop))
@@ -60,7 +58,7 @@ class SupervisorNode(GraphNode):
     def _why_limits_are_fixed(self) -> str:
         return "disarm first: limits are fixed while armed" if self._supervisor.armed else ""
 
-    def _on_request(self, request: AssistRequest, _message: Any) -> None:
+    def _on_request(self, request: AssistRequest, _received: bytes | None) -> None:
         simulated_s = self.ros_time_s() if self._simulated_time else None
         self._send(self._supervisor.step(request, time.monotonic(), simulated_s))
 

@@ -8,13 +8,11 @@ from exogait_msgs.msg import Command as CommandMessage
 from exogait_msgs.msg import ExoskeletonState as StateMessage
 
 from exogait_core import topics
-from exogait_core.assistance import Command
 from exogait_core.pipeline_messages import decode_command
 from exogait_core.stamps import stamp_seconds
 from exogait_node import qos
 from exogait_node.graph_node import GraphNode
 from exogait_node.messages import ENCODER
-from exogait_node.outlet import receive
 from exogait_node.runner import run_nodes
 from exogait_node.tuning import profile_parameter
 from exogait_sim.exoskeleton import SimulatedExoskeleton
@@ -29,9 +27,10 @@ class ExoskeletonNode(GraphNode):
         self._exoskeleton = SimulatedExoskeleton(profile_parameter(self).machine)
         self._states = self.create_publisher(StateMessage, topics.EXOSKELETON, qos.PUBLISHER)
         self._reported = self._exoskeleton.state(-math.inf)
-        receive(self, None, CommandMessage, topics.COMMAND, decode_command, self._on_command)
+        self.listen(CommandMessage, topics.COMMAND, self._on_command)
 
-    def _on_command(self, command: Command, message: CommandMessage) -> None:
+    def _on_command(self, message: CommandMessage) -> None:
+        command = decode_command(message)
         sent_s = stamp_seconds(message.valid_until) - command.valid_for_s
         self._exoskeleton.obey(command, time.monotonic(), self.ros_time_s() - sent_s)
 

@@ -4,19 +4,18 @@ import time
 from functools import partial
 from typing import Any
 
-from exogait_msgs.msg import Frame as FrameMessage
 from std_msgs.msg import String
 
 from exogait_core import topics
 from exogait_core.rig import rig_to_text
-from exogait_core.samples import Frame
 from exogait_core.sensor_messages import SensorCodec
 from exogait_node import qos
 from exogait_node.diagnostics import Level, RateWatch, Status
 from exogait_node.graph_node import GraphNode
-from exogait_node.messages import ENCODER, ROS_TYPES
+from exogait_node.messages import ROS_TYPES
 from exogait_node.outlet import Outlet
 from exogait_node.runner import run_nodes
+from exogait_node.stage_wire import StageWire
 from exogait_sync.synchronizer import Synchronizer
 
 
@@ -29,9 +28,7 @@ class SyncNode(GraphNode):
         self._watches = {
             name: RateWatch(s.message_rate_hz, s.stale_after_s) for name, s in rig.streams.items()
         }
-        self.outlet: Outlet[Frame] = Outlet(
-            self, FrameMessage, topics.FRAME, lambda frame, _: ENCODER.frame(frame)
-        )
+        self.outlet = Outlet(self, StageWire(rig.streams).frame)
         self.create_publisher(String, topics.RIG, qos.LATCHED).publish(String(data=rig_to_text(rig)))
         for name, stream in rig.streams.items():
             codec = SensorCodec(stream, ROS_TYPES)
