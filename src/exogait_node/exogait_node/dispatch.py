@@ -5,6 +5,7 @@ The fast dispatcher keeps one. Where the private API is not the expected one, or
 "standard", the stock executor is used and only speed changes.
 """
 
+import inspect
 import os
 import time
 from collections.abc import Callable, Sequence
@@ -45,7 +46,7 @@ def create_dispatcher(nodes: Sequence[GraphNode]) -> Dispatcher:
     try:
         return _FastDispatcher(nodes, executor)
     except (ImportError, AttributeError, TypeError) as error:
-        nodes[0].get_logger().info(f"using the standard executor: {error}")
+        nodes[0].get_logger().debug(f"using the standard executor: {error}")
         return standard
 
 
@@ -55,6 +56,8 @@ class _FastDispatcher:
     def __init__(self, nodes: Sequence[GraphNode], executor: Any) -> None:
         if hasattr(executor, "_execute_service"):
             raise TypeError("this rclpy is older than Jazzy's, and takes messages in another way")
+        if any(inspect.iscoroutinefunction(entry.callback) for node in nodes for entry in node.services):
+            raise TypeError("a service is a coroutine")
         urgent: _Entities = {kind: [] for kind in _KINDS}
         built_in: _Entities = {kind: [] for kind in _KINDS}
         for node in nodes:
