@@ -184,6 +184,16 @@ def test_simulated_time_may_run_slowly_and_pause():
     assert play(500, 0.01, bench.scene.time_s, left_insole=None, right_insole=None) == "inhibited"
 
 
+def test_a_hiccup_of_the_simulated_clock_does_not_make_later_requests_seem_late():
+    bench = Bench(armed=False, start_armed=True)
+    for index in range(400):
+        bench.now_s += 0.01
+        request = bench.request()
+        behind_s = 0.15 if index == 50 else 0.0
+        command = bench.supervisor.step(request, bench.now_s, bench.scene.time_s - behind_s)
+    assert command.safety == "active"
+
+
 @pytest.mark.parametrize("stopped", [False, True])
 def test_a_clock_jump_forgets_the_gait_but_not_a_fault(stopped):
     bench = Bench()

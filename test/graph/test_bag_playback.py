@@ -35,7 +35,8 @@ def test_two_looping_graphs_in_one_domain_each_give_their_own_offline_result(
     assert offline_events(bags["with_clock"]) != offline_events(bags["without_clock"])
     for name, bag in bags.items():
         live = events_by_epoch(states[name])
-        assert live[0] == live[1] == offline_events(bag)
+        assert live[1] == offline_events(bag)
+        assert live[0] == live[1][-len(live[0]) :]  # the probe may have found the graph after its start
         assert Command.SAFETY_FAULT not in {command.safety for command in commands[name]}
         assert any(command.left_assist for command in commands[name])
     # Under /clock a command's expiry is in the bag's time.

@@ -19,9 +19,23 @@ def request_timeout_s(rig: Rig, supervision: Supervision) -> float:
     return max(supervision.timeout_s, rig.frame_period_s + rig.frame_deadline_s + _TRANSPORT_S)
 
 
-class Freshness:
+class _Delay:
     """The sensors' clock may be any clock, so a request's delay is taken against the quickest one so far."""
 
+    def __init__(self, longest_wait_s: float) -> None:
+        self._longest_wait_s = longest_wait_s
+        self._least_lag_s = math.inf
+        self.clock_s = -math.inf
+
+    def measure_s(self, frame_s: float, clock_s: float, *, stalled: bool) -> float:
+        waited_s = min(max(clock_s - self.clock_s, 0.0), self._longest_wait_s)
+        self._least_lag_s += waited_s if stalled else waited_s * _MOST_DRIFT
+        self._least_lag_s = min(self._least_lag_s, clock_s - frame_s)
+        self.clock_s = clock_s
+        return clock_s - frame_s - self._least_lag_s
+
+
+class Freshness:
     def __init__(self, timeout_s: float, latch_after_s: float) -> None:
         self._timeout_s = timeout_s
         self._latch_after_s = latch_after_s
@@ -31,8 +45,8 @@ class Freshness:
         self.forget_clock()
 
     def forget_clock(self) -> None:
-        self._least_lag_s = math.inf
-        self._frame_s = self._clock_s = -math.inf
+        self._frame_s = -math.inf
+        self._steady, self._paced = _Delay(self._timeout_s), _Delay(self._timeout_s)
 
     def silence(self, now_s: float) -> Finding | None:
         if now_s - self.fresh_s <= self._timeout_s:
@@ -46,13 +60,16 @@ class Freshness:
         """Takes a request. `clock_s` is the present on a clock that runs at the pace of the sensors'."""
         if not frame_s > self._frame_s:
             return self._finding("a request came twice or out of order", now_s)
-        if clock_s != self._clock_s:
+        if clock_s != self._paced.clock_s:
             self._clock_moved_s = now_s
-        waited_s = min(max(clock_s - self._clock_s, 0.0), self._timeout_s)
-        self._least_lag_s += waited_s if frame_s - self._frame_s < _STALLED_S else waited_s * _MOST_DRIFT
-        self._least_lag_s = min(self._least_lag_s, clock_s - frame_s)
-        self._frame_s, self._clock_s = frame_s, clock_s
-        if (delay_s := clock_s - frame_s - self._least_lag_s) > self._timeout_s:
+        stalled, self._frame_s = frame_s - self._frame_s < _STALLED_S, frame_s
+        # Under simulated time it must be late on both clocks. Slow playback falls behind the steady one,
+        # and a player's hiccup puts frames ahead of its /clock, after which all others would seem late.
+        delay_s = min(
+            self._steady.measure_s(frame_s, now_s, stalled=stalled),
+            self._paced.measure_s(frame_s, clock_s, stalled=stalled),
+        )
+        if delay_s > self._timeout_s:
             return self._finding(f"requests arrive {delay_s:.2f} s late", now_s)
         self.fresh_s = now_s
         return None
