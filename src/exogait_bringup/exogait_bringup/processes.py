@@ -63,7 +63,12 @@ class GraphProcesses:
     def start(self, name: str) -> None:
         node = self._nodes[name]
         parameters = write_parameter_file(node, Path(self._folder.name))
-        program = [sys.executable, "-m", f"{node.package}.{node.module}"]
+        program = [
+            sys.executable,
+            "-P",
+            "-m",
+            f"{node.package}.{node.module}",
+        ]  # -P: not from the user's folder
         rename = ["-r", f"__node:={node.rename}"] if node.rename else []
         parent = os.getpid()
         prctl = ctypes.CDLL(None).prctl
