@@ -10,6 +10,7 @@ from typing import Any
 from exogait_bringup.devices import check_devices, driver_kinds
 from exogait_bringup.options import GraphOptions
 from exogait_bringup.pipeline import Pipeline
+from exogait_bringup.ros_environment import require_ros
 from exogait_core.errors import InputError
 from exogait_core.profile import load_profile
 from exogait_core.recording import Recording
@@ -131,6 +132,7 @@ def stage_nodes(
 def _checked_stages(
     rig: str, options: GraphOptions, extra: dict[str, Any], *, respawn: bool = False
 ) -> list[NodeSpec]:
+    require_ros()
     Pipeline(load_rig(rig), load_profile(options.profile), options.estimator, options.model)
     parameters = {
         "rig": rig,

@@ -23,12 +23,16 @@ from exogait_core.resources import SHARE
 _MESSAGE_SOURCES = Path(__file__).parent / "interfaces"
 
 
-def with_ros(environment: Mapping[str, str]) -> dict[str, str]:
-    """`environment`, with whatever a process needs on top of it to import rclpy and exogait_msgs."""
+def require_ros() -> None:
     if importlib.util.find_spec("rclpy") is None:
         raise InputError(
             'this command needs ROS 2: source a Jazzy installation, or install the extra "exogait[ros]"'
         )
+
+
+def with_ros(environment: Mapping[str, str]) -> dict[str, str]:
+    """`environment`, with whatever a process needs on top of it to import rclpy and exogait_msgs."""
+    require_ros()
     if importlib.util.find_spec("exogait_msgs") is not None:
         return dict(environment)
     if not _MESSAGE_SOURCES.is_dir():
