@@ -7,9 +7,8 @@ from exogait_core.assistance import Command, Safety, SafetyState
 from exogait_monitor.live_view import LiveView, RecorderStatus
 from exogait_sim.simulate import simulate
 from exogait_sync.offline import frames_of
-from support.web import PHONE, browser_page
+from support.web import PHONE, browser_page, expect
 
-expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.live
 
 MARKUP = "<img src=x onerror=alert(1)>"

@@ -20,9 +20,8 @@ from exogait_core.pipeline_messages import decode_safety
 from exogait_recording.bag_reader import read_messages
 from exogait_recording.readers import read_recording
 from support.results import COMMAND, event_times, rows_of
-from support.web import PATIENCE_S, ask, browser_page
+from support.web import PATIENCE_S, ask, browser_page, expect
 
-expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.live
 
 NAME = "<i>walk & 1"

@@ -35,7 +35,7 @@ def start(checkout, **variables):
         "EXOGAIT_PYTHON": sys.executable,
     }
     return subprocess.Popen(
-        [checkout / "scripts" / "within", "python", "-c", "import exogait_bringup as b; print(b.__file__)"],
+        [checkout / "scripts" / "within", "python", "-Pc", "import exogait_bringup as b; print(b.__file__)"],
         env=os.environ | borrowed | variables,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,

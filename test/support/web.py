@@ -64,3 +64,10 @@ def browser_page(viewport=DESKTOP):
         page.on("console", lambda line: "Content Security" in line.text and errors.append(line.text))
         yield page
     assert errors == []
+
+
+def expect(*arguments):
+    """Playwright's, imported only by a test that has a browser."""
+    from playwright.sync_api import expect
+
+    return expect(*arguments)

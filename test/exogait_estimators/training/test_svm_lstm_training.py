@@ -16,6 +16,7 @@ from exogait_sim.gaits import MOTION_STATES, Activity
 from exogait_sim.simulate import simulate
 from support.imu_walks import FEET, THIGHS, events_of, imu_rig, states_of
 
+# With launch_testing installed, this skips the whole folder: keep other tests out of it.
 pytest.importorskip("sklearn", reason="the train extra is not installed")
 torch = pytest.importorskip("torch", reason="the train extra is not installed")
 
