@@ -14,6 +14,7 @@ from exogait_estimators.registry import create_estimator, estimator_names
 from exogait_sim.gaits import NORMAL, Activity
 from exogait_sim.simulate import simulate
 from exogait_sync.offline import frames_of
+from exogait_sync.synchronizer import Synchronizer
 from support.estimating import changed, estimate, thinned, times_of, usual_walk
 from support.scored import events_of
 
@@ -105,6 +106,29 @@ def test_events_do_not_depend_on_how_samples_fell_into_frames(name):
             assert list(times_of(events, side, kind)) == list(
                 times_of(events_of(states_for(name)), side, kind)
             )
+
+
+def frames_with_stalls(walk, stall_s, every_s):
+    """The sender halts now and then, and sync emits empty frames until the backlog arrives."""
+    synchronizer = Synchronizer(walk.rig)
+    for name, samples in walk.batches():
+        stamp_s = samples[-1].time_s
+        arrival_s = max(stamp_s, stamp_s // every_s * every_s + stall_s) if stamp_s > every_s else stamp_s
+        while -math.inf < synchronizer.due_s < arrival_s:
+            yield synchronizer.step(synchronizer.due_s)
+        synchronizer.push(name, samples, arrival_s)
+        while frame := synchronizer.step(arrival_s):
+            yield frame
+
+
+def test_events_do_not_depend_on_a_stall_of_the_sender(name):
+    frames = list(frames_with_stalls(walk_for(name), stall_s=0.09, every_s=0.7))
+    events = events_of(map(create_estimator(name, walk_for(name).rig).step, frames))
+    assert sum(not any(reading.new for reading in frame.readings.values()) for frame in frames) > 10
+    for side in LEGS:
+        for kind in EventKind:
+            expected_s = times_of(events_of(states_for(name)), side, kind)
+            np.testing.assert_allclose(times_of(events, side, kind), expected_s, rtol=0, atol=0.01)
 
 
 @cache
