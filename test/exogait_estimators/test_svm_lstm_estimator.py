@@ -10,6 +10,7 @@ from exogait_core import EventKind, Mode, Phase, load_rig
 from exogait_core.gait import PHASE_ORDER
 from exogait_core.mounting import Mounting
 from exogait_core.profile import load_profile
+from exogait_estimators.svm_lstm.guards import Guards
 from exogait_estimators.svm_lstm.legs import Legs
 from exogait_estimators.svm_lstm.resampler import Resampler, resample, usable_part
 from exogait_estimators.svm_lstm.sensors import Sensor
@@ -105,6 +106,30 @@ def test_imus_put_on_back_to_front_get_no_assistance(walk, names):
         changed(walk, turned_by((0, 0, 180)), names)
     )
     assert not any(outcome.command.left_assist or outcome.command.right_assist for outcome in outcomes)
+
+
+@pytest.mark.parametrize(
+    ("change", "names", "noise", "reversal"),
+    [
+        (turned_by((0, 0, 0)), None, False, False),
+        (turned_by((0, 0, 180)), ["left_thigh_imu"], False, True),
+        (turned_by((0, 0, 180)), THIGH_STREAMS, False, True),
+        (turned_by((0, 0, 180)), ["right_foot_imu"], False, True),
+        (shaken, ["left_thigh_imu"], True, False),
+    ],
+    ids=["sound", "thigh", "thighs", "foot", "shaken"],
+)
+def test_the_guards_need_no_model(walk, change, names, noise, reversal):
+    series = changed(walk, change, names).series
+    rates = np.stack([series[f"{sensor}_imu"].values[:, 4] for sensor in (*FEET, *THIGHS)], axis=1)
+    guards, verdicts = Guards((*FEET, *THIGHS), 60), []
+    for tick, row in enumerate(rates.tolist()):
+        guards.update(tick / 60, row)
+        verdicts.append((guards.is_noise, guards.seems_reversed))
+    noisy_share, reversed_share = np.mean(verdicts[240:], axis=0)
+    assert noisy_share > 0.5 if noise else noisy_share == 0
+    if not noise:
+        assert reversed_share > 0.9 if reversal else reversed_share == 0
 
 
 def test_long_sitting_never_becomes_standing():

@@ -8,14 +8,14 @@ import numpy as np
 
 from exogait_core.errors import InputError
 from exogait_core.gait import GaitEvent, GaitState, LegState, Mode, Phase
-from exogait_core.rig import Rig, Segment, Stream
+from exogait_core.rig import Rig, Stream
 from exogait_core.samples import Frame
 from exogait_core.settings import load_settings, setting
 from exogait_estimators.cycle import CycleTracker
 from exogait_estimators.imu_rules_detector import GYRO_Y
 from exogait_estimators.svm_lstm.catalogue import find_model
 from exogait_estimators.svm_lstm.features import Floats, Form, Leveller
-from exogait_estimators.svm_lstm.heel_rise import HeelRise
+from exogait_estimators.svm_lstm.guards import Guards
 from exogait_estimators.svm_lstm.legs import Legs
 from exogait_estimators.svm_lstm.lstm import SEQUENCE_TICKS
 from exogait_estimators.svm_lstm.model import Header, load_model
@@ -63,7 +63,7 @@ class SvmLstmEstimator:
         self._modes = ModeFilter(header.classes, header.smoothing_s, header.rate_hz)
         self._mode, self._margin = Mode.UNKNOWN, 0.0
         self._wary_until_s = -math.inf
-        self._feet = {row: HeelRise() for row, s in enumerate(header.sensors) if s.segment is Segment.FOOT}
+        self._guards = Guards(header.sensors, header.rate_hz)
         self._legs = Legs(header.hip_max)
         self._cycles.reset()
 
@@ -98,9 +98,10 @@ class SvmLstmEstimator:
         return state
 
     def _watch(self, tick_s: float, imu: Floats) -> None:
-        for row, foot in self._feet.items():
-            foot.update(tick_s, float(imu[row, GYRO_Y]))
-        if self._mode is Mode.UNKNOWN or any(foot.is_reversed for foot in self._feet.values()):
+        self._guards.update(tick_s, imu[:, GYRO_Y].tolist())
+        if self._guards.is_noise:
+            self._mode = Mode.UNKNOWN
+        if self._mode is Mode.UNKNOWN or self._guards.seems_reversed:
             self._wary_until_s = tick_s + _WARY_S
 
     def _remember(self, imu: Floats) -> Floats:

@@ -21,7 +21,7 @@ from exogait_estimators.svm_lstm.sensors import IMU_CHANNELS
 SAME_TIME_S = 1e-4
 # No IMU measures this much, in m/s^2 or rad/s. One such sample would stay in the filters for minutes.
 _IMPOSSIBLE = 5000.0
-# How long a tick waits for a sample that is overdue, and how much of the other streams is kept meanwhile.
+# How much of the other streams is kept while one is silent.
 _BACKLOG_S = 0.5
 
 
@@ -32,7 +32,7 @@ class _Queue:
         self.is_sound = False  # whether its newest sample was usable
         self.value: Sequence[float] = ()
         self.taken_s = -math.inf
-        self.next_due_s = -math.inf  # when the sample after its newest should be stamped
+        self.newest_s = -math.inf  # of any sample, usable or not
 
     def take(self, tick_s: float) -> bool:
         """Moves `value` on to the tick, and says whether it is recent."""
@@ -59,7 +59,7 @@ class Resampler:
             reading = frame.readings[queue.stream.name]
             for sample in reading.new:
                 values = sample.values[:IMU_CHANNELS]
-                queue.next_due_s = sample.time_s + 1 / queue.stream.rate_hz
+                queue.newest_s = sample.time_s
                 queue.is_sound = sample.valid and math.hypot(*values) < _IMPOSSIBLE  # NaN fails this too
                 if queue.is_sound:
                     queue.pending.append((sample.time_s, values))
@@ -71,8 +71,14 @@ class Resampler:
 
         A tick waits for overdue samples, so that a backlog after a stall gives what it would have on time.
         """
-        settled_s = min([queue.next_due_s for queue in self._queues]) - 3 * SAME_TIME_S
-        until_s = min(until_s, max(settled_s, until_s - _BACKLOG_S))
+        stale = [queue for queue in self._queues if until_s - queue.newest_s > queue.stream.stale_after_s]
+        if stale and self._start_s is not None:
+            for queue in stale:
+                queue.pending.clear()
+            self._start_s = None
+            yield until_s, None
+        next_sample_s = min([queue.newest_s + 1 / queue.stream.rate_hz for queue in self._queues])
+        until_s = min(until_s, next_sample_s - 3 * SAME_TIME_S)
         while self._start_s is not None or self._start():
             assert self._start_s is not None
             tick_s = self._start_s + self._ticks / self._rate_hz
