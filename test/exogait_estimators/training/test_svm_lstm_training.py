@@ -7,7 +7,7 @@ import pytest
 from exogait_bringup import cli
 from exogait_core import Mode
 from exogait_estimators.svm_lstm.features import Form
-from exogait_estimators.svm_lstm.lstm import SEQUENCE_TICKS
+from exogait_estimators.svm_lstm.lstm import SEQUENCE_TICKS, SlidingLstm
 from exogait_estimators.svm_lstm.model import load_model, model_bytes
 from exogait_estimators.svm_lstm.sensors import Sensor
 from exogait_estimators.svm_lstm.svm import FEATURE_LIMIT
@@ -93,11 +93,14 @@ def test_the_lstm_equals_pytorch_s(ten_state_walks):
     examples = examples_of(ten_state_walks[1])
     rows = np.flatnonzero(examples.phases >= 0)
     lstm, network = fit_lstm(examples, rows, examples.phases[rows], 1, 16, np.random.default_rng(0), float)
-    unseen = examples_of(ten_state_walks[0]).histories(rows, SEQUENCE_TICKS)
+    ticks = examples_of(ten_state_walks[0]).histories(rows, 1)[:, 0]
+    unseen = ticks[(np.arange(len(ticks))[:, None] + np.arange(1 - SEQUENCE_TICKS, 1)).clip(min=0)]
+    sliding = SlidingLstm(lstm)
 
     theirs = torch.softmax(network(torch.from_numpy((unseen - lstm.mean) / lstm.scale)), 1).detach().numpy()
 
     np.testing.assert_allclose(lstm.probabilities(unseen), theirs, atol=1e-5)
+    np.testing.assert_allclose([sliding.step(channels) for channels in ticks], theirs, atol=1e-5)
     assert theirs.max() > 0.9
 
 

@@ -17,7 +17,7 @@ from exogait_estimators.svm_lstm.catalogue import find_model
 from exogait_estimators.svm_lstm.features import Floats, Form, Leveller
 from exogait_estimators.svm_lstm.guards import Guards
 from exogait_estimators.svm_lstm.legs import Legs
-from exogait_estimators.svm_lstm.lstm import SEQUENCE_TICKS
+from exogait_estimators.svm_lstm.lstm import SlidingLstm
 from exogait_estimators.svm_lstm.model import Header, load_model
 from exogait_estimators.svm_lstm.resampler import Resampler
 from exogait_estimators.svm_lstm.sensors import missing_from
@@ -60,6 +60,7 @@ class SvmLstmEstimator:
         self._resampler = Resampler(self._streams, header.rate_hz)
         self._leveller = Leveller(header.sensors, header.rate_hz) if header.form is Form.WINDOW else None
         self._history: Floats | None = None
+        self._lstm = SlidingLstm(self._model.lstm) if self._model.lstm else None
         self._modes = ModeFilter(header.classes, header.smoothing_s, header.rate_hz)
         self._mode, self._margin = Mode.UNKNOWN, 0.0
         self._wary_until_s = -math.inf
@@ -77,9 +78,9 @@ class SvmLstmEstimator:
             history = self._remember(imu)
             self._classify(history)
             self._watch(tick_s, imu)
-            if self._model.lstm is None:
+            if self._lstm is None:
                 continue
-            probabilities = self._model.lstm.probabilities(history[:, -SEQUENCE_TICKS:])[0].tolist()
+            probabilities = self._lstm.step(history[0, -1]).tolist()
             found = self._legs.update(tick_s, probabilities, self._mode is Mode.STANDING)
             if self._mode is not Mode.UNKNOWN:
                 events += [GaitEvent(min(at_s, frame.time_s), frame.time_s, s, k) for s, k, at_s in found]
@@ -108,14 +109,14 @@ class SvmLstmEstimator:
         """The latest ticks as (1, ticks, channels). Before the first one, it is as if it had always been."""
         channels = (self._leveller.step(imu[None]) if self._leveller else imu).ravel()
         if self._history is None:
-            self._history = np.tile(channels, (1, max(self._windows.length, SEQUENCE_TICKS), 1))
+            self._history = np.tile(channels, (1, self._windows.length, 1))
         self._history[0, :-1] = self._history[0, 1:]
         self._history[0, -1] = channels
         return self._history
 
     def _classify(self, history: Floats) -> None:
         svm = self._model.svm
-        features = svm.standardised(self._windows.features(history[:, -self._windows.length :]))
+        features = svm.standardised(self._windows.features(history))
         novelty = float(svm.novelty(features)[0]) / self._settings.novelty_limit
         self._mode, self._margin = self._modes.step(svm.margins(features)[0].tolist(), novelty)
 

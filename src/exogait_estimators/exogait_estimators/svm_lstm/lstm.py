@@ -45,16 +45,42 @@ class Lstm:
 
     def probabilities(self, sequences: Floats) -> Floats:
         """From (sequences, SEQUENCE_TICKS, channels), oldest tick first, to (sequences, PHASES)."""
-        units, halves = len(self.recurrent_weights), self._halves
-        offsets = 1 - halves
-        driven = (sequences - self.mean) / self.scale @ self.input_weights + self.gate_biases
-        hidden = cell = np.zeros((len(sequences), units), np.float32)
+        hidden = cell = np.zeros((len(sequences), len(self.recurrent_weights)), np.float32)
         for tick in range(SEQUENCE_TICKS):
-            gates = driven[:, tick] + hidden @ self.recurrent_weights if tick else driven[:, tick]
-            gates = np.tanh(gates * halves) * halves + offsets
-            cell = gates[:, units : 2 * units] * cell + gates[:, :units] * gates[:, 2 * units : 3 * units]
-            hidden = gates[:, 3 * units :] * np.tanh(cell)
+            hidden, cell = self.advance(sequences[:, tick], hidden, cell)
+        return self.read(hidden)
+
+    def advance(self, channels: Floats, hidden: Floats, cell: Floats) -> tuple[Floats, Floats]:
+        """The hidden and cell states one tick on. They have a row a sequence."""
+        units, halves = len(self.recurrent_weights), self._halves
+        gates = hidden @ self.recurrent_weights
+        gates += (channels - self.mean) / self.scale @ self.input_weights + self.gate_biases
+        gates = np.tanh(gates * halves) * halves + (1 - halves)
+        cell = gates[:, units : 2 * units] * cell + gates[:, :units] * gates[:, 2 * units : 3 * units]
+        return gates[:, 3 * units :] * np.tanh(cell), cell
+
+    def read(self, hidden: Floats) -> Floats:
         dense = np.maximum(hidden @ self.dense_weights + self.dense_biases, 0)
         logits = dense @ self.output_weights + self.output_biases
-        odds = np.exp(logits - logits.max(1, keepdims=True))
-        return odds / odds.sum(1, keepdims=True)
+        odds = np.exp(logits - logits.max(-1, keepdims=True))
+        return odds / odds.sum(-1, keepdims=True)
+
+
+class SlidingLstm:
+    """The probabilities of the latest ticks. Before the first one, it is as if it had always been.
+
+    A tick belongs to SEQUENCE_TICKS sequences. Advancing them together takes half the time.
+    """
+
+    def __init__(self, lstm: Lstm) -> None:
+        self._lstm = lstm
+        # Row n is the sequence that has seen n ticks.
+        self._hidden, self._cell = np.zeros((2, SEQUENCE_TICKS, len(lstm.recurrent_weights)), np.float32)
+        self._has_started = False
+
+    def step(self, channels: Floats) -> Floats:
+        for _ in range(1 if self._has_started else SEQUENCE_TICKS):
+            hidden, cell = self._lstm.advance(channels, self._hidden, self._cell)
+            self._hidden[1:], self._cell[1:] = hidden[:-1], cell[:-1]
+        self._has_started = True
+        return self._lstm.read(hidden[-1])

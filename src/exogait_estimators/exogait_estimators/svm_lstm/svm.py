@@ -57,12 +57,17 @@ class Svm:
     def _squared_lengths(self) -> Floats:
         return np.square(self.support_vectors).sum(1)
 
+    @cached_property
+    def _doubled_columns(self) -> Floats:
+        """In this layout, the product with a single point takes half the time."""
+        return np.ascontiguousarray(2 * self.support_vectors.T)
+
     def standardised(self, features: Floats) -> Floats:
         return (features - self.mean) / self.scale
 
     def margins(self, standardised: Floats) -> Floats:
         points = np.minimum(np.maximum(standardised, -FEATURE_LIMIT), FEATURE_LIMIT) @ self.projection
-        exponent = 2 * points @ self.support_vectors.T - self._squared_lengths
+        exponent = points @ self._doubled_columns - self._squared_lengths
         return (
             np.exp(exponent - np.square(points).sum(1, keepdims=True)) @ self.coefficients + self.intercepts
         )
