@@ -93,8 +93,8 @@ def test_the_lstm_equals_pytorch_s(ten_state_walks):
     examples = examples_of(ten_state_walks[1])
     rows = np.flatnonzero(examples.phases >= 0)
     lstm, network = fit_lstm(examples, rows, examples.phases[rows], 1, 16, np.random.default_rng(0), float)
-    ticks = examples_of(ten_state_walks[0]).histories(rows, 1)[:, 0]
-    unseen = ticks[(np.arange(len(ticks))[:, None] + np.arange(1 - SEQUENCE_TICKS, 1)).clip(min=0)]
+    unseen = examples_of(ten_state_walks[0]).histories(np.arange(rows[-1] + 1), SEQUENCE_TICKS)
+    ticks = unseen[:, -1]
     sliding = SlidingLstm(lstm)
 
     theirs = torch.softmax(network(torch.from_numpy((unseen - lstm.mean) / lstm.scale)), 1).detach().numpy()
